@@ -1,0 +1,1 @@
+"""ECG and SpO2 in, findings out."""

@@ -1,0 +1,120 @@
+"""What goes into the analysis and what comes out. Times are seconds on the caller's clock."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+MIN_RATE_HZ = 100.0
+MAX_RATE_HZ = 1000.0
+
+
+class Kind(StrEnum):
+    """The conditions that signals can show."""
+
+    ASYSTOLE = "asystole"
+    VFIB = "vfib"
+    VTACH = "vtach"
+    EXTREME_BRADYCARDIA = "extreme_bradycardia"
+    EXTREME_TACHYCARDIA = "extreme_tachycardia"
+    BRADYCARDIA = "bradycardia"
+    TACHYCARDIA = "tachycardia"
+    PULSE_LOW = "pulse_low"
+    PULSE_HIGH = "pulse_high"
+    SPO2_LOW = "spo2_low"
+    NO_SIGNAL = "no_signal"
+    LEADS_OFF = "leads_off"
+    BATTERY_LOW = "battery_low"
+    IRREGULAR = "irregular"
+    MISMATCH = "mismatch"
+    NOISY = "noisy"
+    SPO2_SENSOR_OFF = "spo2_sensor_off"
+
+
+@dataclass(frozen=True, slots=True)
+class Limits:
+    """One patient's alarm limits. The defaults are an adult's."""
+
+    rate_low_bpm: int = 50
+    rate_high_bpm: int = 120
+    extreme_rate_low_bpm: int = 40
+    extreme_rate_high_bpm: int = 140
+    spo2_low_percent: int = 90
+    spo2_critical_percent: int = 80
+    battery_low_percent: int = 20
+    irregular_alarm: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class Signal:
+    """Evenly spaced samples, NaN where one is missing."""
+
+    rate_hz: float
+    samples: NDArray[np.float32]
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.samples) / self.rate_hz
+
+
+@dataclass(frozen=True, slots=True)
+class Frame:
+    """What a pack measured from `t_s` on. None means that the frame says nothing of that value."""
+
+    t_s: float
+    ecg_mv: Signal | None = None
+    pleth: Signal | None = None
+    spo2_percent: float | None = None
+    pulse_bpm: float | None = None
+    spo2_sensor_off: bool = False
+    battery_percent: float | None = None
+    leads_off: bool | None = None
+    range_mv: tuple[float, float] | None = None
+
+    @property
+    def end_s(self) -> float:
+        return self.t_s + max((s.duration_s for s in (self.ecg_mv, self.pleth) if s is not None), default=0.0)
+
+
+@dataclass(frozen=True, slots=True)
+class Beat:
+    t_s: float
+    reported_s: float
+    label: str = "N"
+
+
+@dataclass(frozen=True, slots=True)
+class Reading:
+    """The vital signs at one second. None is unknown."""
+
+    t_s: float
+    heart_rate_bpm: int | None = None
+    rhythm: str | None = None
+    spo2_percent: int | None = None
+    pulse_bpm: int | None = None
+    battery_percent: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Condition:
+    """One episode of something that deserves an alarm.
+
+    It is reported when it is raised, again if it becomes `severe` (SpO2 under the critical limit, a
+    signal unreadable for minutes), and again when it has ended, with `cleared_s`.
+    """
+
+    kind: Kind
+    raised_s: float
+    reason: str
+    severe: bool = False
+    cleared_s: float | None = None
+
+
+@dataclass(slots=True)
+class Findings:
+    """What some frames showed of one patient. Each list is in the order of time."""
+
+    beats: list[Beat] = field(default_factory=list)
+    readings: list[Reading] = field(default_factory=list)
+    conditions: list[Condition] = field(default_factory=list)

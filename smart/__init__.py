@@ -1,0 +1,1 @@
+"""SMART Central. Its modules are private: the public surface is the commands, protocols and API."""
