@@ -1,0 +1,191 @@
+"""Every change that an operator or the passing of time makes. Each is one transaction, with its signals."""
+
+import time
+from dataclasses import asdict
+
+from django.db import transaction
+from django.db.models import F
+
+from tracking import states
+from tracking.errors import TrackingError
+from tracking.models import Detector, Equipment, Site, Stay, Tag, Zone
+from tracking.signals import send_acted, send_changed
+from tracking.spec import MAX_ID_LENGTH, MAX_NAME_LENGTH, SiteSpec, Tuning, is_valid_id
+
+
+@transaction.atomic
+def load_site(spec: SiteSpec, *, actor: str) -> Site:
+    """Make the site match `spec`. Zones and adopted detectors that it leaves out go; tracks stay."""
+    site, _ = Site.objects.update_or_create(
+        pk=Site.ONLY_ID, defaults={"name": spec.name, **asdict(spec.tuning)}
+    )
+    _store_zones(spec)
+    detector_ids = _store_detectors(spec)
+    tag_ids = _remove_other_zones(spec)
+    _mark_site_changed()
+    send_changed("detector", detector_ids)
+    send_changed("tag", tag_ids)
+    send_acted(actor, "load_site", spec.name, zones=len(spec.zones), detectors=len(spec.detectors))
+    return site
+
+
+@transaction.atomic
+def register_tag(tag_id: str, *, actor: str) -> Tag:
+    tag, _ = Tag.objects.get_or_create(pk=_checked_id(tag_id, "A tag's id"))
+    if not tag.registered:
+        tag.registered = True
+        tag.save(update_fields=["registered"])
+        send_changed("tag", [tag.pk])
+        send_acted(actor, "register_tag", tag.pk)
+    return tag
+
+
+@transaction.atomic
+def adopt_detector(detector_id: str, zone_id: str, *, actor: str) -> Detector:
+    """Put a detector in a zone, whether it is new, merely heard, or in another zone."""
+    if not is_valid_id(zone_id) or not Zone.objects.filter(pk=zone_id).exists():
+        raise TrackingError(f"There is no zone {zone_id[:MAX_ID_LENGTH]!r}.")
+    detector, _ = Detector.objects.select_for_update().get_or_create(
+        pk=_checked_id(detector_id, "A detector's id")
+    )
+    if detector.zone_id == zone_id:
+        return detector
+    detector.zone_id, detector.x, detector.y = zone_id, None, None
+    if detector.sends_heartbeats and not detector.silent and detector.last_heard_s is not None:
+        detector.deadline_s = detector.last_heard_s + _tuning().detector_silent_after_s
+    detector.save()
+    _mark_site_changed()
+    send_changed("detector", [detector.pk])
+    send_acted(actor, "adopt_detector", detector.pk, zone=zone_id)
+    return detector
+
+
+@transaction.atomic
+def add_equipment(name: str, kind: str, tag_id: str | None, *, actor: str) -> Equipment:
+    name, kind = name.strip(), _checked_id(kind.lower(), "The kind of equipment")
+    if not 0 < len(name) <= MAX_NAME_LENGTH or not name.isprintable():
+        raise TrackingError(f"The equipment's name must have 1 to {MAX_NAME_LENGTH} printable characters.")
+    tag = register_tag(tag_id, actor=actor) if tag_id else None
+    if tag and (other := Equipment.objects.filter(tag=tag).first()):
+        raise TrackingError(f"Tag {tag.pk} is already on {other.name}.")
+    equipment = Equipment.objects.create(name=name, kind=kind, tag=tag)
+    send_changed("equipment", [equipment.pk])
+    send_acted(actor, "add_equipment", str(equipment.pk), name=name, kind=kind, tag=equipment.tag_id)
+    return equipment
+
+
+@transaction.atomic
+def set_equipment_in_use(id: int, in_use: bool, *, actor: str) -> Equipment:
+    equipment = _equipment(id)
+    if equipment.in_use != in_use:
+        equipment.in_use = in_use
+        equipment.save(update_fields=["in_use"])
+        send_changed("equipment", [id])
+        send_acted(actor, "set_equipment_in_use", str(id), name=equipment.name, in_use=in_use)
+    return equipment
+
+
+@transaction.atomic
+def remove_equipment(id: int, *, actor: str) -> None:
+    equipment = _equipment(id)
+    equipment.delete()
+    send_changed("equipment", [id])
+    send_acted(actor, "remove_equipment", str(id), name=equipment.name)
+
+
+def sweep(now_s: float) -> None:
+    """Act on the silences that have fallen due. When there are none, this only reads."""
+    tags = list(Tag.objects.filter(deadline_s__lte=now_s).order_by())
+    detectors = list(Detector.objects.filter(deadline_s__lte=now_s).order_by())
+    if not tags and not detectors:
+        return
+    tuning = _tuning()
+    with transaction.atomic():
+        send_changed("tag", [tag.pk for tag in tags if _claim_silent_tag(tag, tuning)])
+        send_changed("detector", [detector.pk for detector in detectors if _claim_silent_detector(detector)])
+
+
+def _claim_silent_tag(tag: Tag, tuning: Tuning) -> bool:
+    assert tag.deadline_s is not None
+    state, deadline_s = states.after_silence(tag.state, tag.deadline_s, tuning)
+    unheard = Tag.objects.filter(pk=tag.pk, state=tag.state, deadline_s=tag.deadline_s)
+    if not unheard.update(state=state, deadline_s=deadline_s):
+        return False
+    if state == states.LOST:
+        # A moving tag left some time after it was last heard. A sleeping one was taken to be there until now.
+        left_s = tag.last_heard_s if tag.state == states.MOVING else tag.deadline_s
+        Stay.objects.filter(tag=tag, left_s=None).update(left_s=left_s)
+    return True
+
+
+def _claim_silent_detector(detector: Detector) -> bool:
+    unheard = Detector.objects.filter(pk=detector.pk, deadline_s=detector.deadline_s)
+    return bool(unheard.update(silent=True, deadline_s=None))
+
+
+def _store_zones(spec: SiteSpec) -> None:
+    Zone.objects.bulk_create(
+        [Zone(id=zone.id, name=zone.name, polygon=zone.polygon, exit=zone.exit) for zone in spec.zones],
+        update_conflicts=True,
+        unique_fields=["id"],
+        update_fields=["name", "polygon", "exit"],
+    )
+    doors = {(zone.id, other) for zone in spec.zones for other in zone.neighbours}
+    doors |= {(other, zone_id) for zone_id, other in doors}
+    door = Zone.neighbours.through
+    door.objects.all().delete()
+    door.objects.bulk_create([door(from_zone_id=one, to_zone_id=other) for one, other in sorted(doors)])
+
+
+def _store_detectors(spec: SiteSpec) -> list[str]:
+    """Return the ids of the detectors that were stored or removed."""
+    listed = [detector.id for detector in spec.detectors]
+    dropped = Detector.objects.exclude(zone=None).exclude(pk__in=listed)
+    dropped_ids = list(dropped.values_list("pk", flat=True))
+    dropped.delete()
+    Detector.objects.bulk_create(
+        [
+            Detector(id=each.id, zone_id=each.zone, x=each.x, y=each.y, scale=each.scale)
+            for each in spec.detectors
+        ],
+        update_conflicts=True,
+        unique_fields=["id"],
+        update_fields=["zone", "x", "y", "scale"],
+    )
+    Detector.objects.filter(sends_heartbeats=True, silent=False).exclude(zone=None).update(
+        deadline_s=F("last_heard_s") + spec.tuning.detector_silent_after_s
+    )
+    return listed + dropped_ids
+
+
+def _remove_other_zones(spec: SiteSpec) -> list[str]:
+    """Return the ids of the tags that were in a removed zone: they are lost until they are heard again."""
+    removed = Zone.objects.exclude(pk__in=[zone.id for zone in spec.zones])
+    stranded = Tag.objects.filter(zone__in=removed)
+    tag_ids = list(stranded.values_list("pk", flat=True))
+    Stay.objects.filter(zone__in=removed, left_s=None).update(left_s=time.time())
+    stranded.update(zone=None, state=states.LOST, deadline_s=None)
+    removed.delete()
+    return tag_ids
+
+
+def _mark_site_changed() -> None:
+    Site.objects.update(revision=F("revision") + 1)
+    send_changed("site", [Site.ONLY_ID])
+
+
+def _tuning() -> Tuning:
+    return (Site.objects.first() or Site()).tuning
+
+
+def _checked_id(text: str, what: str) -> str:
+    if not is_valid_id(text.strip()):
+        raise TrackingError(f"{what} must have 1 to {MAX_ID_LENGTH} printable characters.")
+    return text.strip()
+
+
+def _equipment(id: int) -> Equipment:
+    equipment = Equipment.objects.select_for_update().filter(pk=id).first()
+    if equipment is None:
+        raise TrackingError(f"There is no equipment number {id}.")
+    return equipment

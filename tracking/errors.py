@@ -1,0 +1,2 @@
+class TrackingError(Exception):
+    """Bad input. The message is written for the user."""

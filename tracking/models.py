@@ -1,0 +1,108 @@
+from dataclasses import fields
+
+from django.db import models
+
+from tracking import states
+from tracking.spec import MAX_ID_LENGTH, MAX_NAME_LENGTH, Tuning
+
+
+class Site(models.Model):
+    """The one site of this installation. Its settings are those of `Tuning`."""
+
+    ONLY_ID = 1
+
+    name = models.CharField(max_length=MAX_NAME_LENGTH)
+    # Rises with each change to zones or detectors, so that a listener can see cheaply that it is out of date.
+    revision = models.PositiveIntegerField(default=0)
+    min_confidence = models.FloatField(default=Tuning.min_confidence)
+    wait_s = models.FloatField(default=Tuning.wait_s)
+    smoothing_s = models.FloatField(default=Tuning.smoothing_s)
+    switch_ratio = models.FloatField(default=Tuning.switch_ratio)
+    lost_after_s = models.FloatField(default=Tuning.lost_after_s)
+    asleep_after_s = models.FloatField(default=Tuning.asleep_after_s)
+    asleep_limit_s = models.FloatField(default=Tuning.asleep_limit_s)
+    detector_silent_after_s = models.FloatField(default=Tuning.detector_silent_after_s)
+
+    @property
+    def tuning(self) -> Tuning:
+        return Tuning(**{field.name: getattr(self, field.name) for field in fields(Tuning)})
+
+
+class Zone(models.Model):
+    id = models.CharField(primary_key=True, max_length=MAX_ID_LENGTH)
+    name = models.CharField(max_length=MAX_NAME_LENGTH)
+    polygon = models.JSONField()
+    exit = models.BooleanField(default=False)
+    neighbours = models.ManyToManyField("self", blank=True)
+
+    class Meta:
+        ordering = ["id"]
+
+
+class Detector(models.Model):
+    """A fixed receiver. One with no zone has been heard, but not adopted."""
+
+    id = models.CharField(primary_key=True, max_length=MAX_ID_LENGTH)
+    zone = models.ForeignKey(Zone, null=True, on_delete=models.SET_NULL, related_name="detectors")
+    x = models.FloatField(null=True)
+    y = models.FloatField(null=True)
+    scale = models.FloatField(default=1.0)
+    last_heard_s = models.FloatField(null=True)
+    sends_heartbeats = models.BooleanField(default=False)
+    silent = models.BooleanField(default=False)
+    deadline_s = models.FloatField(null=True, db_index=True)
+
+    class Meta:
+        ordering = ["id"]
+
+
+class Tag(models.Model):
+    """A worn transmitter. `zone` is where it was last heard; `current_zone_id` is where it is."""
+
+    class State(models.TextChoices):
+        MOVING = states.MOVING
+        SLEEPY = states.SLEEPY
+        ASLEEP = states.ASLEEP
+        LOST = states.LOST
+
+    id = models.CharField(primary_key=True, max_length=MAX_ID_LENGTH)
+    registered = models.BooleanField(default=False)
+    zone = models.ForeignKey(Zone, null=True, on_delete=models.SET_NULL, related_name="tags")
+    state = models.CharField(max_length=6, choices=State, default=states.LOST)
+    battery_low = models.BooleanField(default=False)
+    last_heard_s = models.FloatField(null=True)
+    deadline_s = models.FloatField(null=True, db_index=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    @property
+    def current_zone_id(self) -> str | None:
+        return None if self.state == states.LOST else self.zone_id
+
+
+class Stay(models.Model):
+    """One step of a track. Read `zone_id` and `zone_name`: the zone itself may have left the site since."""
+
+    tag = models.ForeignKey(Tag, on_delete=models.CASCADE, related_name="stays")
+    zone = models.ForeignKey(
+        Zone, null=True, on_delete=models.DO_NOTHING, db_constraint=False, related_name="stays"
+    )
+    zone_name = models.CharField(max_length=MAX_NAME_LENGTH)
+    entered_s = models.FloatField()
+    left_s = models.FloatField(null=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["tag"], condition=models.Q(left_s=None), name="one_open_stay")
+        ]
+
+
+class Equipment(models.Model):
+    name = models.CharField(max_length=MAX_NAME_LENGTH)
+    kind = models.CharField(max_length=MAX_ID_LENGTH)
+    tag = models.OneToOneField(Tag, null=True, on_delete=models.SET_NULL, related_name="equipment")
+    in_use = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["id"]

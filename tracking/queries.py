@@ -1,0 +1,89 @@
+"""Questions about the site. Nothing here writes."""
+
+import heapq
+import math
+from collections import defaultdict
+from dataclasses import asdict
+from functools import lru_cache
+from typing import Any
+
+from django.db.models import QuerySet
+from shapely import Polygon
+
+from tracking import states
+from tracking.models import Detector, Equipment, Site, Stay, Zone
+
+
+def neighbours_by_zone() -> dict[str, set[str]]:
+    """Return each zone's neighbours; a zone with none gives an empty set."""
+    neighbours: dict[str, set[str]] = defaultdict(set)
+    for zone_id, neighbour_id in Zone.objects.filter(neighbours__isnull=False).values_list(
+        "id", "neighbours"
+    ):
+        neighbours[zone_id].add(neighbour_id)
+    return neighbours
+
+
+def walking_distances_m(from_zone_id: str | None) -> dict[str, float]:
+    """Return the shortest walk through neighbours, centre to centre, to each zone that can be reached."""
+    centres = {
+        zone_id: _centre(tuple(map(tuple, polygon)))
+        for zone_id, polygon in Zone.objects.values_list("id", "polygon")
+    }
+    if from_zone_id is None or from_zone_id not in centres:
+        return {}
+    neighbours = neighbours_by_zone()
+    distances_m: dict[str, float] = {}
+    frontier = [(0.0, from_zone_id)]
+    while frontier:
+        walked_m, zone_id = heapq.heappop(frontier)
+        if zone_id in distances_m:
+            continue
+        distances_m[zone_id] = walked_m
+        for next_id in neighbours[zone_id]:
+            if next_id in centres:  # The site may have been reloaded between the two queries.
+                heapq.heappush(frontier, (walked_m + math.dist(centres[zone_id], centres[next_id]), next_id))
+    return distances_m
+
+
+def site_plan() -> dict[str, Any] | None:
+    """Return the site in the form of a site file, or None before one is loaded."""
+    site = Site.objects.first()
+    if site is None:
+        return None
+    neighbours = neighbours_by_zone()
+    return {
+        "name": site.name,
+        "zones": [
+            {**zone, "neighbours": sorted(neighbours[zone["id"]])}
+            for zone in Zone.objects.values("id", "name", "polygon", "exit")
+        ],
+        "detectors": list(Detector.objects.exclude(zone=None).values("id", "zone", "x", "y", "scale")),
+        "settings": asdict(site.tuning),
+    }
+
+
+def track(tag_id: str) -> QuerySet[Stay]:
+    return Stay.objects.filter(tag_id=tag_id).order_by("entered_s", "id")
+
+
+def nearest_equipment(zone_id: str | None, kind: str) -> Equipment | None:
+    """Return the free piece with the shortest walk. One that no known walk leads to comes last."""
+    distances_m = walking_distances_m(zone_id)
+    free = (
+        Equipment.objects.filter(kind__iexact=kind.strip(), in_use=False, tag__zone__isnull=False)
+        .exclude(tag__state=states.LOST)
+        .select_related("tag")
+    )
+
+    def walk_m(piece: Equipment) -> float:
+        assert piece.tag and piece.tag.zone_id
+        return distances_m.get(piece.tag.zone_id, math.inf)
+
+    return min(free, key=walk_m, default=None)
+
+
+@lru_cache(maxsize=2048)
+def _centre(corners: tuple[tuple[float, ...], ...]) -> tuple[float, float]:
+    centroid = Polygon(corners).centroid
+    return centroid.x, centroid.y

@@ -1,0 +1,50 @@
+"""A site as plain values, checked and ready to be stored."""
+
+from dataclasses import dataclass, field
+
+MAX_ID_LENGTH = 64
+MAX_NAME_LENGTH = 200
+
+
+def is_valid_id(text: str) -> bool:
+    return 0 < len(text) <= MAX_ID_LENGTH and text.isprintable() and text == text.strip()
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """A site's timings and thresholds. The defaults suit tags that transmit every 5 s or more often."""
+
+    min_confidence: float = 0.5
+    wait_s: float = 0.3
+    smoothing_s: float = 2.0
+    switch_ratio: float = 1.5
+    lost_after_s: float = 22.0
+    asleep_after_s: float = 22.0
+    asleep_limit_s: float = 1800.0
+    detector_silent_after_s: float = 30.0
+
+
+@dataclass(frozen=True)
+class ZoneSpec:
+    id: str
+    name: str
+    polygon: tuple[tuple[float, float], ...]
+    exit: bool = False
+    neighbours: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True)
+class DetectorSpec:
+    id: str
+    zone: str
+    x: float | None = None
+    y: float | None = None
+    scale: float = 1.0
+
+
+@dataclass(frozen=True)
+class SiteSpec:
+    name: str
+    zones: tuple[ZoneSpec, ...]
+    detectors: tuple[DetectorSpec, ...] = ()
+    tuning: Tuning = field(default_factory=Tuning)
