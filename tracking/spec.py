@@ -15,9 +15,9 @@ class Tuning:
     """A site's timings and thresholds. The defaults suit tags that transmit every 5 s or more often."""
 
     min_confidence: float = 0.5
-    wait_s: float = 0.3
+    wait_s: float = 0.4
     smoothing_s: float = 2.0
-    switch_ratio: float = 1.5
+    switch_ratio: float = 1.3
     lost_after_s: float = 22.0
     asleep_after_s: float = 22.0
     asleep_limit_s: float = 1800.0

@@ -1,0 +1,32 @@
+"""`smart load-site FILE`."""
+
+import argparse
+from pathlib import Path
+
+from smart.cli import CommandError, bootstrap
+from tracking.errors import TrackingError
+from tracking.json_file import MAX_FILE_BYTES
+from tracking.site_file import parse_site
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="the site file, in JSON")
+    parser.add_argument("--encoding", help="the file's code page, if it is neither Unicode nor Windows-1252")
+
+
+def run(args: argparse.Namespace) -> None:
+    try:
+        with args.file.open("rb") as file:
+            spec = parse_site(file.read(MAX_FILE_BYTES + 1), args.encoding)
+    except OSError as error:
+        raise CommandError(f"cannot read {args.file}: {error.strerror}") from error
+    except TrackingError as error:
+        raise CommandError(f"{args.file}: {error}") from error
+
+    bootstrap.open_database()
+    from tracking.actions import load_site
+
+    load_site(spec, actor="command line")
+    print(f"Loaded {spec.name}. Zones: {len(spec.zones)}. Detectors: {len(spec.detectors)}.")
+    if len(spec.zones) > 1 and (cut_off := [zone.id for zone in spec.zones if not zone.neighbours]):
+        print(f"These zones have no neighbours, so no walk leads to them: {', '.join(cut_off)}.")

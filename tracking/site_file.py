@@ -1,0 +1,198 @@
+"""The site file: JSON in, a checked `SiteSpec` out. Each error names its place."""
+
+import difflib
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+
+import shapely
+
+from tracking.errors import TrackingError
+from tracking.json_file import Members, read_json
+from tracking.spec import MAX_ID_LENGTH, MAX_NAME_LENGTH, DetectorSpec, SiteSpec, Tuning, ZoneSpec
+
+MAX_ZONES = 1000
+MAX_DETECTORS = 2000
+MAX_CORNERS = 500
+_FARTHEST_M = 1e7
+_SETTING_RANGES = {
+    "min_confidence": (0, 1),
+    "wait_s": (0.05, 2),
+    "smoothing_s": (0.1, 60),
+    "switch_ratio": (1, 10),
+    "lost_after_s": (3, 3600),
+    "asleep_after_s": (3, 3600),
+    "asleep_limit_s": (1, 30 * 86400),
+    "detector_silent_after_s": (3, 86400),
+}
+_OTHER_SPELLINGS = {"neighbors": "neighbours"}
+_FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?")
+
+
+def parse_site(data: bytes, encoding: str | None = None) -> SiteSpec:
+    """Read a site file. `encoding` is for a file in a code page other than Windows-1252."""
+    site = _object(read_json(data, encoding), "The site", ["name", "zones"], ["detectors", "settings"])
+    zones = [_zone(raw, n) for n, raw in enumerate(_list(site["zones"], "The zones", MAX_ZONES), 1)]
+    if not zones:
+        raise TrackingError("The site needs at least one zone.")
+    listed = _list(site.get("detectors", []), "The detectors", MAX_DETECTORS)
+    detectors = [_detector(raw, n) for n, raw in enumerate(listed, 1)]
+    _check_unique([zone.id for zone in zones], "zones")
+    _check_unique([detector.id for detector in detectors], "detectors")
+    neighbours = _mutual_neighbours(zones)
+    for detector in detectors:
+        _check_zone_exists(detector.zone, neighbours, f"Detector {detector.id!r}")
+    return SiteSpec(
+        name=_text(site["name"], "The site's name", MAX_NAME_LENGTH),
+        zones=tuple(replace(zone, neighbours=frozenset(neighbours[zone.id])) for zone in zones),
+        detectors=tuple(detectors),
+        tuning=_tuning(site.get("settings", Members())),
+    )
+
+
+def _zone(raw: Any, number: int) -> ZoneSpec:
+    zone = _object(raw, f"Zone number {number}", ["id", "polygon"], ["name", "neighbours", "exit"])
+    zone_id = _text(zone["id"], f"Zone number {number}: the id", MAX_ID_LENGTH)
+    place = f"Zone {zone_id!r}"
+    neighbours = zone.get("neighbours", [])
+    if isinstance(neighbours, str):
+        neighbours = [neighbours]
+    return ZoneSpec(
+        id=zone_id,
+        name=_text(zone.get("name", zone_id), f"{place}: the name", MAX_NAME_LENGTH),
+        polygon=_polygon(zone["polygon"], f"{place}: the polygon"),
+        exit=_flag(zone.get("exit", False), f"{place}: exit"),
+        neighbours=frozenset(
+            _text(other, f"{place}: a neighbour", MAX_ID_LENGTH)
+            for other in _list(neighbours, f"{place}: the neighbours", MAX_ZONES)
+        ),
+    )
+
+
+def _polygon(raw: Any, place: str) -> tuple[tuple[float, float], ...]:
+    corners = []
+    for number, corner in enumerate(_list(raw, place, MAX_CORNERS), 1):
+        where = f"{place}, corner {number},"
+        if type(corner) is not list or len(corner) != 2:
+            raise TrackingError(f"{where} must be a pair, [x, y].")
+        corners.append((_metres(corner[0], f"{where} x"), _metres(corner[1], f"{where} y")))
+    while len(corners) > 1 and corners[0] == corners[-1]:
+        corners.pop()
+    if len(set(corners)) < 3:
+        raise TrackingError(f"{place} needs at least three different corners.")
+    shape = shapely.Polygon(corners)
+    if not shape.is_valid or not shape.area:
+        raise TrackingError(
+            f"{place} crosses itself or has no area ({shapely.is_valid_reason(shape)}). "
+            "List the corners in order around the zone."
+        )
+    return tuple(corners)
+
+
+def _detector(raw: Any, number: int) -> DetectorSpec:
+    detector = _object(raw, f"Detector number {number}", ["id", "zone"], ["x", "y", "scale"])
+    detector_id = _text(detector["id"], f"Detector number {number}: the id", MAX_ID_LENGTH)
+    place = f"Detector {detector_id!r}"
+    if ("x" in detector) != ("y" in detector):
+        raise TrackingError(f"{place} needs both x and y, or neither.")
+    return DetectorSpec(
+        id=detector_id,
+        zone=_text(detector["zone"], f"{place}: the zone", MAX_ID_LENGTH),
+        x=_metres(detector["x"], f"{place}: x") if "x" in detector else None,
+        y=_metres(detector["y"], f"{place}: y") if "y" in detector else None,
+        scale=_number(detector.get("scale", 1.0), f"{place}: the scale", 1e-6, 1e6),
+    )
+
+
+def _tuning(raw: Any) -> Tuning:
+    given = _object(raw, "The settings object", [], list(_SETTING_RANGES))
+    return Tuning(**{key: _number(given[key], f"The setting {key}", *_SETTING_RANGES[key]) for key in given})
+
+
+def _mutual_neighbours(zones: list[ZoneSpec]) -> dict[str, set[str]]:
+    neighbours: dict[str, set[str]] = {zone.id: set() for zone in zones}
+    for zone in zones:
+        for other in sorted(zone.neighbours - {zone.id}):
+            _check_zone_exists(other, neighbours, f"Zone {zone.id!r}, in its neighbours,")
+            neighbours[zone.id].add(other)
+            neighbours[other].add(zone.id)
+    return neighbours
+
+
+def _check_zone_exists(zone_id: str, zone_ids: Collection[str], place: str) -> None:
+    if zone_id not in zone_ids:
+        raise TrackingError(
+            f"{place} names a zone {zone_id!r} that is not in the file.{_hint(zone_id, zone_ids)}"
+        )
+
+
+def _check_unique(ids: list[str], what: str) -> None:
+    for repeated, count in Counter(ids).items():
+        if count > 1:
+            raise TrackingError(f"{count} {what} have the id {repeated!r}.")
+
+
+def _object(raw: Any, place: str, required: list[str], optional: list[str]) -> dict[str, Any]:
+    """Return the members under their proper keys. A null or blank value counts as left out."""
+    if not isinstance(raw, Members):
+        raise TrackingError(f"{place} must be an object, in curly brackets.")
+    members: dict[str, Any] = {}
+    for written, value in raw:
+        key = written.strip().lower()
+        key = _OTHER_SPELLINGS.get(key, key)
+        if key in members:
+            raise TrackingError(f"{place} has the key {key!r} twice.")
+        if key in required or key in optional:
+            members[key] = value.strip() or None if isinstance(value, str) else value
+        elif not key.startswith(("_", "$")):
+            # Passing over "exits" or "scael" would leave a site that looks loaded and is wrong.
+            raise TrackingError(
+                f"{place} has an unknown key {written[:MAX_ID_LENGTH]!r}.{_hint(key, required + optional)} "
+                "The key of a note of your own must start with _."
+            )
+    for key in required:
+        if members.get(key) is None:
+            raise TrackingError(f"{place} has no {key!r}.")
+    return {key: value for key, value in members.items() if value is not None}
+
+
+def _list(raw: Any, place: str, limit: int) -> list[Any]:
+    if type(raw) is not list:
+        raise TrackingError(f"{place} must be a list, in square brackets.")
+    if len(raw) > limit:
+        raise TrackingError(f"{place} may have at most {limit} entries, not {len(raw)}.")
+    return raw
+
+
+def _text(raw: Any, place: str, limit: int) -> str:
+    text = unicodedata.normalize("NFC", " ".join(raw.split())) if isinstance(raw, str) else ""
+    if not 0 < len(text) <= limit or not text.isprintable():
+        raise TrackingError(f"{place} must be text of 1 to {limit} printable characters.")
+    return text
+
+
+def _number(raw: Any, place: str, low: float, high: float) -> float:
+    is_number = isinstance(raw, float) or (isinstance(raw, str) and _NUMBER.fullmatch(raw.strip()))
+    if not is_number or not low <= float(raw) <= high:
+        raise TrackingError(f"{place} must be a number from {low:g} to {high:g}, not {str(raw)[:40]!r}.")
+    return float(raw)
+
+
+def _metres(raw: Any, place: str) -> float:
+    return _number(raw, place, -_FARTHEST_M, _FARTHEST_M)
+
+
+def _flag(raw: Any, place: str) -> bool:
+    flag = _FLAGS.get(str(raw).lower())
+    if flag is None:
+        raise TrackingError(f"{place} must be true or false.")
+    return flag
+
+
+def _hint(word: str, choices: Collection[str]) -> str:
+    close = difflib.get_close_matches(word[:MAX_ID_LENGTH].lower(), choices, n=1)
+    return f" Did you mean {close[0]!r}?" if close else ""
