@@ -1,1 +1,33 @@
 """ECG and SpO2 in, findings out."""
+
+from typing import TYPE_CHECKING, Any
+
+from analysis.profiles import DETECTORS, PROFILES, default_limits
+from analysis.types import Beat, Condition, Findings, Frame, Kind, Limits, Reading, Signal
+
+if TYPE_CHECKING:
+    from analysis.monitor import Monitor
+
+__all__ = [
+    "DETECTORS",
+    "PROFILES",
+    "Beat",
+    "Condition",
+    "Findings",
+    "Frame",
+    "Kind",
+    "Limits",
+    "Monitor",
+    "Reading",
+    "Signal",
+    "default_limits",
+]
+
+
+def __getattr__(name: str) -> Any:
+    # The web process needs only the types, and should not pay for scipy.
+    if name == "Monitor":
+        from analysis.monitor import Monitor
+
+        return Monitor
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

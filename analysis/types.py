@@ -113,8 +113,12 @@ class Condition:
 
 @dataclass(slots=True)
 class Findings:
-    """What some frames showed of one patient. Each list is in the order of time."""
+    """What some frames showed of one patient. Each list is in the order of time.
+
+    `failed` means that the analysis broke on these frames, skipped the rest of them and starts afresh.
+    """
 
     beats: list[Beat] = field(default_factory=list)
     readings: list[Reading] = field(default_factory=list)
     conditions: list[Condition] = field(default_factory=list)
+    failed: bool = False

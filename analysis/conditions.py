@@ -1,0 +1,74 @@
+"""From what each second shows to episodes that are raised once and cleared once."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from analysis.types import Condition, Kind
+
+
+@dataclass(frozen=True, slots=True)
+class Sign:
+    """Evidence that a condition holds now."""
+
+    reason: str
+    severe: bool = False
+
+
+# None says that the condition was seen to be absent. A kind that is left out could not be judged,
+# and stays as it was: lack of data neither raises nor clears anything.
+Signs = dict[Kind, Sign | None]
+
+_LONGEST_BORDERLINE_S = 60
+
+
+class Persistence:
+    """Asks a condition to last before it is believed, and to stay away before it is over.
+
+    It holds once it was met in `raise_s` of the last `window_s` seconds. It is over after `clear_s` seconds
+    in a row well clear of the limit, or a minute in a row only just clear.
+    """
+
+    def __init__(self, kind: Kind, *, raise_s: int, window_s: int, clear_s: int) -> None:
+        self.kind = kind
+        self._raise_s, self._window_mask, self._clear_s = raise_s, (1 << window_s) - 1, clear_s
+        self._met_bits = self._unmet_s = self._well_clear_s = 0
+
+    def observe(self, signs: Signs, *, met: bool | None, borderline: bool = False) -> bool:
+        """Take one second, None if unknown. Return whether the condition holds; note in `signs` if over."""
+        self._met_bits = (self._met_bits << 1 | bool(met)) & self._window_mask
+        if met is None:
+            return False
+        self._unmet_s = 0 if met else self._unmet_s + 1
+        self._well_clear_s = 0 if met or borderline else self._well_clear_s + 1
+        if self._well_clear_s >= self._clear_s or self._unmet_s >= _LONGEST_BORDERLINE_S:
+            signs[self.kind] = None
+            self._met_bits = 0
+        return met and self._met_bits.bit_count() >= self._raise_s
+
+
+class Ledger:
+    """One patient's open conditions."""
+
+    def __init__(self, active: Iterable[Condition] = ()) -> None:
+        self._active = {condition.kind: condition for condition in active}
+
+    def __contains__(self, kind: Kind) -> bool:
+        return kind in self._active
+
+    def active(self) -> list[Condition]:
+        return list(self._active.values())
+
+    def update(self, signs: Signs, now_s: float) -> list[Condition]:
+        """Return the conditions that were raised, became severe or ended."""
+        changes = []
+        for kind, sign in signs.items():
+            known = self._active.get(kind)
+            if sign is None:
+                if known is not None:
+                    del self._active[kind]
+                    changes.append(replace(known, cleared_s=max(now_s, known.raised_s)))
+            elif known is None or (sign.severe and not known.severe):
+                raised_s = now_s if known is None else known.raised_s
+                self._active[kind] = Condition(kind, raised_s, sign.reason, sign.severe)
+                changes.append(self._active[kind])
+        return changes

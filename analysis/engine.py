@@ -1,0 +1,45 @@
+"""The replaceable ECG stage: what it is given, and what it must answer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Protocol, TypeVar
+
+from analysis.conditions import Signs
+from analysis.timeline import Second
+from analysis.types import Beat, Limits
+
+State = TypeVar("State")
+
+
+@dataclass(frozen=True, slots=True)
+class EcgInput:
+    second: Second
+    limits: Limits
+    stuck: bool  # The signal never moved in this second, so it is no evidence of asystole.
+
+
+@dataclass(frozen=True, slots=True)
+class EcgVerdict:
+    """What the ECG alone shows at the end of one second."""
+
+    beats: Sequence[Beat] = ()
+    heart_rate_bpm: float | None = None
+    rhythm: str | None = None
+    signs: Signs = field(default_factory=dict)
+
+
+class EcgEngine(Protocol[State]):
+    """Finds beats and rhythms for many patients at once, a second at a time.
+
+    It sees only seconds with ECG and with the leads on. After a break, a patient gets a new state.
+    """
+
+    def new_state(self) -> State: ...
+
+    def step(self, states: Sequence[State], inputs: Sequence[EcgInput]) -> Sequence[EcgVerdict | Exception]:
+        """Advance each state by its second. No verdict may depend on the others in the batch.
+
+        One patient's failure is returned in place of the verdict. If the call itself raises, it must have
+        changed no state: it is then repeated for each patient alone.
+        """
+        ...

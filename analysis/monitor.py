@@ -1,0 +1,157 @@
+"""The entry to the analysis: many patients' frames in, their findings out."""
+
+import logging
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from analysis.conditions import Ledger
+from analysis.engine import EcgEngine, EcgInput, EcgVerdict
+from analysis.leads import Contact, judge_contact
+from analysis.profiles import DETECTORS, Profile, profile_named
+from analysis.rules import OximeterRules, PulseWitness, TechnicalRules
+from analysis.timeline import Second, Timeline
+from analysis.tree.engine import TreeEngine
+from analysis.types import Condition, Findings, Frame, Kind, Limits, Reading
+
+_log = logging.getLogger(__name__)
+
+# One or two stuck seconds may be the flat stretch between slow beats.
+_STUCK_IS_OFF_S = 3
+# The engine bridges a shorter break, so that a flickering signal cannot keep it learning for ever.
+_BREAK_RESTARTS_S = 3
+
+
+class _Patient:
+    def __init__(self, profile: Profile, limits: Limits, active: Iterable[Condition]) -> None:
+        self.limits = limits
+        self.ledger = Ledger(active)
+        self.engine_state: Any = None
+        self._profile = profile
+        self._timeline = Timeline()
+        self._oximeter = OximeterRules()
+        self._technical = TechnicalRules()
+        self._witness = PulseWitness(profile.pulse_reprieve_s)
+        self._contact = Contact.ON
+        self._stuck_s = 0
+        self._unusable_s = 0
+
+    def seconds(self, frames: Sequence[Frame]) -> Iterator[Second]:
+        for frame in frames:
+            yield from self._timeline.add(frame)
+
+    def begin(self, second: Second) -> EcgInput | None:
+        """Return what the engine should see of this second, if anything."""
+        self._contact = judge_contact(second, railed_share=self._profile.railed_share)
+        stuck = self._contact is Contact.STUCK
+        self._stuck_s = self._stuck_s + 1 if stuck else 0
+        usable = second.has_ecg and (self._contact is Contact.ON or 0 < self._stuck_s < _STUCK_IS_OFF_S)
+        self._unusable_s = 0 if usable else self._unusable_s + 1
+        if second.after_gap or self._unusable_s >= _BREAK_RESTARTS_S:
+            self.engine_state = None
+        return EcgInput(second, self.limits, stuck) if usable else None
+
+    def finish(self, second: Second, verdict: EcgVerdict, findings: Findings) -> None:
+        signs, rhythm = dict(verdict.signs), verdict.rhythm
+        if self._witness.observe(signs, second, self.ledger):
+            rhythm = Kind.MISMATCH.value
+        self._oximeter.observe(signs, second, self.limits)
+        self._technical.observe(signs, second, self.limits, self._contact)
+        self._technical.watch_readability(signs, self.ledger, readable=rhythm not in (None, Kind.NOISY))
+        if not self.limits.irregular_alarm:
+            signs[Kind.IRREGULAR] = None
+        findings.conditions += self.ledger.update(signs, second.end_s)
+        if self._unusable_s and self._contact is not Contact.ON:
+            rhythm = Kind.LEADS_OFF.value
+        findings.beats += verdict.beats
+        findings.readings.append(
+            Reading(
+                second.end_s,
+                _whole(verdict.heart_rate_bpm),
+                rhythm,
+                _whole(second.spo2_percent),
+                _whole(second.pulse_bpm),
+                _whole(second.battery_percent),
+            )
+        )
+
+
+class Monitor:
+    """Watches any number of patients, each known by a key of the caller's choosing.
+
+    A patient's findings depend only on their own frames so far, however these were cut.
+    """
+
+    def __init__(self, profile: str = "default", detector: str | None = None) -> None:
+        self._profile = profile_named(profile)
+        if detector is not None and detector not in DETECTORS:
+            raise ValueError(f"There is no detector {detector!r}. Choose from {', '.join(DETECTORS)}.")
+        self._engine: EcgEngine[Any] = TreeEngine(
+            detector or self._profile.detector, classic=profile == "classic"
+        )
+        self._patients: dict[Hashable, _Patient] = {}
+
+    def __contains__(self, key: Hashable) -> bool:
+        return key in self._patients
+
+    def add(self, key: Hashable, limits: Limits, active: Iterable[Condition] = ()) -> None:
+        """Start watching afresh. Conditions still `active` from another monitor are not raised again."""
+        self._patients[key] = _Patient(self._profile, limits, active)
+
+    def set_limits(self, key: Hashable, limits: Limits) -> None:
+        self._patients[key].limits = limits
+
+    def remove(self, key: Hashable) -> None:
+        self._patients.pop(key, None)
+
+    def active(self, key: Hashable) -> list[Condition]:
+        return self._patients[key].ledger.active()
+
+    def feed(self, frames: Mapping[Hashable, Sequence[Frame]]) -> dict[Any, Findings]:
+        """Analyse each patient's next frames, which are in the order of time."""
+        streams = {key: self._patients[key].seconds(own) for key, own in frames.items()}
+        findings = {key: Findings() for key in frames}
+        while streams:
+            seconds, inputs = {}, {}
+            for key, stream in streams.items():
+                try:
+                    if (second := next(stream, None)) is not None:
+                        if (ecg_input := self._patients[key].begin(second)) is not None:
+                            inputs[key] = ecg_input
+                        seconds[key] = second
+                except Exception as error:
+                    self._restart(key, findings[key], error)
+            verdicts = self._step_engine(inputs)
+            for key, second in seconds.items():
+                try:
+                    verdict = verdicts.get(key) or EcgVerdict()
+                    if isinstance(verdict, Exception):
+                        raise verdict
+                    self._patients[key].finish(second, verdict, findings[key])
+                except Exception as error:
+                    self._restart(key, findings[key], error)
+            streams = {key: streams[key] for key in seconds if not findings[key].failed}
+        return findings
+
+    def _step_engine(self, inputs: Mapping[Hashable, EcgInput]) -> dict[Hashable, EcgVerdict | Exception]:
+        if not inputs:
+            return {}
+        patients = [self._patients[key] for key in inputs]
+        for patient in patients:
+            if patient.engine_state is None:
+                patient.engine_state = self._engine.new_state()
+        try:
+            verdicts = self._engine.step([p.engine_state for p in patients], list(inputs.values()))
+        except Exception as error:
+            if len(inputs) == 1:
+                return dict.fromkeys(inputs, error)
+            return {key: self._step_engine({key: alone})[key] for key, alone in inputs.items()}
+        return dict(zip(inputs, verdicts, strict=True))
+
+    def _restart(self, key: Hashable, findings: Findings, error: Exception) -> None:
+        _log.error("The analysis of one patient failed, and starts afresh.", exc_info=error)
+        findings.failed = True
+        self.add(key, self._patients[key].limits, self.active(key))
+
+
+def _whole(value: float | None) -> int | None:
+    return None if value is None else round(value)

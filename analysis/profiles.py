@@ -1,0 +1,37 @@
+"""The named ways to run the analysis."""
+
+from dataclasses import dataclass
+
+from analysis.types import Limits
+
+
+@dataclass(frozen=True, slots=True)
+class Profile:
+    limits: Limits
+    detector: str
+    # How long a normal pulse at the oximeter may hold back an arrest alarm. It must never exceed 10 s:
+    # an oximeter goes on showing its last reading after the heart has stopped.
+    pulse_reprieve_s: int
+    # The share of a second's samples that must lie at the pack's rails for it to count as leads off.
+    railed_share: float
+
+
+_PROFILES = {
+    "default": Profile(Limits(), "asqrs", pulse_reprieve_s=3, railed_share=0.7),
+    "classic": Profile(
+        Limits(rate_low_bpm=60, rate_high_bpm=100), "asqrs", pulse_reprieve_s=10, railed_share=0.0
+    ),
+}
+PROFILES = tuple(_PROFILES)
+DETECTORS = ("asqrs",)
+
+
+def profile_named(name: str) -> Profile:
+    if name not in _PROFILES:
+        raise ValueError(f"There is no profile {name!r}. Choose from {', '.join(PROFILES)}.")
+    return _PROFILES[name]
+
+
+def default_limits(profile: str = "default") -> Limits:
+    """Return an adult's limits under that profile."""
+    return profile_named(profile).limits

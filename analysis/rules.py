@@ -1,0 +1,136 @@
+"""Alarms that hold for any ECG engine: the oximeter's, the technical ones, and the pulse as a witness."""
+
+from analysis.conditions import Ledger, Persistence, Sign, Signs
+from analysis.leads import Contact
+from analysis.timeline import Second
+from analysis.types import Kind, Limits
+
+_RATE_HYSTERESIS_BPM = 5
+_SPO2_HYSTERESIS_PERCENT = 2
+_BATTERY_HYSTERESIS_PERCENT = 5
+_LIVING_PULSE_BPM = (20, 150)
+_UNREADABLE_TOO_LONG_S = 180
+_ARRESTS = {Kind.ASYSTOLE: "no beat", Kind.VFIB: "fibrillation"}
+_LEADS_OFF_REASONS = {
+    Contact.REPORTED_OFF: "The pack reports that an electrode is off.",
+    Contact.STUCK: "The ECG is stuck at one value.",
+    Contact.SLAMMING: "The ECG is slamming between its two extremes.",
+}
+
+
+class RateLimits:
+    """A rate that stays under the low limit or over the high one."""
+
+    def __init__(self, low: Kind, high: Kind, *, subject: str) -> None:
+        self._subject = subject
+        self._low = Persistence(low, raise_s=15, window_s=20, clear_s=10)
+        self._high = Persistence(high, raise_s=15, window_s=20, clear_s=10)
+
+    def observe(self, signs: Signs, rate_bpm: float | None, limits: Limits) -> None:
+        for rule, limit_bpm, side, word in (
+            (self._low, limits.rate_low_bpm, -1, "under"),
+            (self._high, limits.rate_high_bpm, 1, "over"),
+        ):
+            if rate_bpm is None:
+                rule.observe(signs, met=None)
+                continue
+            excess_bpm = side * (round(rate_bpm) - limit_bpm)
+            if rule.observe(signs, met=excess_bpm > 0, borderline=excess_bpm > -_RATE_HYSTERESIS_BPM):
+                signs[rule.kind] = Sign(f"{self._subject} is {rate_bpm:.0f} a minute, {word} {limit_bpm}.")
+
+
+class OximeterRules:
+    def __init__(self) -> None:
+        self._pulse = RateLimits(Kind.PULSE_LOW, Kind.PULSE_HIGH, subject="The oximeter's pulse")
+        self._low = Persistence(Kind.SPO2_LOW, raise_s=8, window_s=16, clear_s=10)
+        self._critical = Persistence(Kind.SPO2_LOW, raise_s=4, window_s=8, clear_s=10)
+        # People swap fingers.
+        self._sensor_off = Persistence(Kind.SPO2_SENSOR_OFF, raise_s=20, window_s=25, clear_s=3)
+
+    def observe(self, signs: Signs, second: Second, limits: Limits) -> None:
+        self._pulse.observe(signs, second.pulse_bpm, limits)
+        if self._sensor_off.observe(signs, met=second.spo2_sensor_off):
+            signs[Kind.SPO2_SENSOR_OFF] = Sign("The oximeter has been off the finger for 20 s.")
+        spo2 = second.spo2_percent
+        if spo2 is None:
+            self._low.observe(signs, met=None)
+            self._critical.observe({}, met=None)
+            return
+        low, critical = limits.spo2_low_percent, limits.spo2_critical_percent
+        if self._low.observe(
+            signs, met=spo2 < max(low, critical), borderline=spo2 < low + _SPO2_HYSTERESIS_PERCENT
+        ):
+            signs[Kind.SPO2_LOW] = Sign(f"SpO2 is {int(spo2)}%, under {low}%.")
+        if self._critical.observe({}, met=spo2 < critical):
+            signs[Kind.SPO2_LOW] = Sign(f"SpO2 is {int(spo2)}%, under {critical}%.", severe=True)
+
+
+class TechnicalRules:
+    def __init__(self) -> None:
+        self._no_signal = Persistence(Kind.NO_SIGNAL, raise_s=10, window_s=20, clear_s=3)
+        self._leads_off = Persistence(Kind.LEADS_OFF, raise_s=5, window_s=10, clear_s=5)
+        self._battery = Persistence(Kind.BATTERY_LOW, raise_s=5, window_s=10, clear_s=5)
+        self._unreadable_s = 0
+
+    def observe(self, signs: Signs, second: Second, limits: Limits, contact: Contact) -> None:
+        off = contact is not Contact.ON
+        if self._no_signal.observe(signs, met=not (second.has_ecg or off)):
+            signs[Kind.NO_SIGNAL] = Sign("The pack is in contact, but has sent no ECG for 10 s.")
+        if self._leads_off.observe(signs, met=off if second.has_ecg or off else None):
+            signs[Kind.LEADS_OFF] = Sign(_LEADS_OFF_REASONS[contact])
+        battery, low = second.battery_percent, limits.battery_low_percent
+        if battery is None:
+            self._battery.observe(signs, met=None)
+        elif self._battery.observe(signs, met=battery < low):
+            signs[Kind.BATTERY_LOW] = Sign(f"The pack's battery is at {int(battery)}%, under {low}%.")
+        elif battery < low + _BATTERY_HYSTERESIS_PERCENT:
+            # A battery does not recover by itself: only a charge ends this.
+            signs.pop(Kind.BATTERY_LOW, None)
+
+    def watch_readability(self, signs: Signs, ledger: Ledger, *, readable: bool) -> None:
+        """Call for a visit when noise has lasted for minutes, or nothing else explains an unknown rhythm."""
+        explained = Kind.LEADS_OFF in ledger or Kind.NO_SIGNAL in ledger
+        if explained or (readable and Kind.NOISY not in ledger):
+            self._unreadable_s = 0
+            return
+        self._unreadable_s += 1
+        if self._unreadable_s >= _UNREADABLE_TOO_LONG_S and not readable:
+            signs[Kind.NOISY] = Sign("The ECG has been unreadable for 3 minutes.", severe=True)
+        elif self._unreadable_s >= 30 and Kind.NOISY not in ledger:
+            signs[Kind.NOISY] = Sign("The ECG has been unreadable for 30 s.")
+
+
+class PulseWitness:
+    """Calls an arrest a mismatch while the oximeter shows a pulse, but only for a few seconds."""
+
+    def __init__(self, reprieve_s: int) -> None:
+        self._reprieve_s = reprieve_s
+        self._first_seen_s: float | None = None
+        self._pending: Signs = {}
+
+    def observe(self, signs: Signs, second: Second, ledger: Ledger) -> bool:
+        """Take from `signs` the arrests that must wait. Return whether there are any."""
+        for kind in _ARRESTS:
+            if kind in signs and signs[kind] is None:
+                self._pending.pop(kind, None)
+            elif kind in signs and kind not in ledger:
+                self._pending[kind] = signs.pop(kind)
+        if not self._pending:
+            self._first_seen_s = None
+            if all(kind in signs or kind in ledger for kind in _ARRESTS):
+                signs[Kind.MISMATCH] = None
+            return False
+        if self._first_seen_s is None:
+            self._first_seen_s = second.end_s
+        pulse_bpm, (lowest_bpm, highest_bpm) = second.pulse_bpm, _LIVING_PULSE_BPM
+        waited_s = round(second.end_s - self._first_seen_s)
+        if pulse_bpm is not None and lowest_bpm <= pulse_bpm <= highest_bpm and waited_s < self._reprieve_s:
+            shown = _ARRESTS[next(iter(self._pending))]
+            signs[Kind.MISMATCH] = Sign(
+                f"The ECG shows {shown}, but the oximeter's pulse is {pulse_bpm:.0f}."
+            )
+            return True
+        signs.update(self._pending)
+        signs[Kind.MISMATCH] = None
+        self._pending = {}
+        return False

@@ -1,0 +1,200 @@
+"""Cuts one patient's frames into whole seconds at one sample rate.
+
+Everything downstream sees only these seconds, which is why results do not depend on how frames were cut.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.types import MAX_RATE_HZ, MIN_RATE_HZ, Frame, Signal
+
+RATE_HZ = 250
+# Resampling looks this far back, so that even at the lowest rate it never needs a later sample.
+RESAMPLING_LAG_S = 0.012
+
+_JITTER_S = 0.1
+_LONGEST_FILLED_GAP_S = 5.0
+_OXIMETER_FRESH_S = 5.0
+_BATTERY_FRESH_S = 120.0
+_HINT_FRESH_S = 2.0
+_ROUNDING_S = 1e-6
+_LARGEST_MV = 1e6
+# Four points are averaged into each sample, against aliasing.
+_OVERSAMPLING = 4
+_GRID_S = np.arange(RATE_HZ * _OVERSAMPLING) / (RATE_HZ * _OVERSAMPLING) - RESAMPLING_LAG_S
+
+_T = TypeVar("_T")
+
+
+@dataclass(frozen=True, slots=True)
+class Second:
+    """One second of a patient. None is unknown or stale."""
+
+    end_s: float
+    ecg_mv: NDArray[np.float64]  # RATE_HZ samples, NaN where missing.
+    raw_mv: NDArray[np.float64]  # The samples that the pack sent, without the missing ones.
+    has_ecg: bool
+    after_gap: bool  # Whole seconds were skipped before this one.
+    spo2_percent: float | None
+    pulse_bpm: float | None
+    spo2_sensor_off: bool | None
+    battery_percent: float | None
+    leads_off: bool | None
+    range_mv: tuple[float, float] | None
+
+
+class _Trace:
+    """Samples that wait for their second to end, each with its position in the stream."""
+
+    def __init__(self) -> None:
+        self._positions_s = np.empty(0)
+        self._values = np.empty(0)
+        self._run_start_s = 0.0
+        self._run_rate_hz = 0.0
+        self._run_count = 0
+
+    def append(self, signal: Signal, position_s: float) -> float:
+        """Add samples from that position on, and return where they end."""
+        if signal.rate_hz != self._run_rate_hz:
+            self._run_start_s, self._run_rate_hz, self._run_count = position_s, signal.rate_hz, 0
+        indices = np.arange(self._run_count, self._run_count + len(signal.samples))
+        self._run_count += len(indices)
+        values = np.where(np.abs(signal.samples) < _LARGEST_MV, signal.samples, np.nan)
+        self._positions_s = np.concatenate((self._positions_s, self._run_start_s + indices / signal.rate_hz))
+        self._values = np.concatenate((self._values, values))
+        return self._run_start_s + self._run_count / signal.rate_hz
+
+    def interrupt(self, position_s: float) -> None:
+        if self._run_rate_hz:
+            self._run_rate_hz = 0.0
+            self._positions_s = np.append(self._positions_s, position_s)
+            self._values = np.append(self._values, np.nan)
+
+    def take(self, start_s: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Return that second, resampled and raw, and forget it."""
+        positions_s, values = self._positions_s, self._values
+        if not len(values):
+            return np.full(RATE_HZ, np.nan), values
+        fine = np.interp(start_s + _GRID_S, positions_s, values, left=np.nan, right=np.nan)
+        first, kept, last = positions_s.searchsorted((start_s, start_s + 0.95, start_s + 1))
+        self._positions_s, self._values = positions_s[kept:], values[kept:]
+        raw = values[first:last]
+        return (fine[0::4] + fine[1::4] + fine[2::4] + fine[3::4]) / _OVERSAMPLING, raw[raw == raw]
+
+
+class _Latest(Generic[_T]):
+    """The last value that a pack gave, for as long as it is fresh."""
+
+    def __init__(self, fresh_s: float) -> None:
+        self._fresh_s = fresh_s
+        self._value: _T | None = None
+        self._noted_s = 0.0
+
+    def note(self, value: _T | None, now_s: float) -> None:
+        if value is not None:
+            self._value, self._noted_s = value, now_s
+
+    def forget(self) -> None:
+        self._value = None
+
+    def at(self, now_s: float) -> _T | None:
+        return self._value if now_s - self._noted_s <= self._fresh_s else None
+
+
+class Timeline:
+    """Positions count seconds of the stream from its first frame; `_origin_s` puts them on the clock."""
+
+    def __init__(self) -> None:
+        self._ecg = _Trace()
+        self._origin_s = 0.0
+        self._position_s = 0.0
+        self._last_end_s: float | None = None
+        self._seconds_done = 0
+        self._after_gap = False
+        self._spo2: _Latest[float] = _Latest(_OXIMETER_FRESH_S)
+        self._pulse: _Latest[float] = _Latest(_OXIMETER_FRESH_S)
+        self._sensor_off: _Latest[bool] = _Latest(_OXIMETER_FRESH_S)
+        self._battery: _Latest[float] = _Latest(_BATTERY_FRESH_S)
+        self._leads_off: _Latest[bool] = _Latest(_HINT_FRESH_S)
+        self._range: _Latest[tuple[float, float]] = _Latest(math.inf)
+
+    def add(self, frame: Frame) -> Iterator[Second]:
+        """Yield the seconds that this frame completes."""
+        ecg = frame.ecg_mv if frame.ecg_mv is not None and len(frame.ecg_mv.samples) else None
+        if not math.isfinite(frame.t_s):
+            raise ValueError("A frame's time must be finite.")
+        if ecg is not None and not MIN_RATE_HZ <= ecg.rate_hz <= MAX_RATE_HZ:
+            raise ValueError(f"An ECG's rate must be {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz.")
+        yield from self._move_to(frame.t_s, has_ecg=ecg is not None)
+        start_s = self._position_s
+        if ecg is not None:
+            self._position_s = self._ecg.append(ecg, start_s)
+        else:
+            self._ecg.interrupt(start_s)
+            self._position_s += frame.end_s - frame.t_s
+        self._last_end_s = frame.t_s + self._position_s - start_s
+        self._note_values(frame)
+        yield from self._complete_seconds()
+
+    def _move_to(self, t_s: float, *, has_ecg: bool) -> Iterator[Second]:
+        if self._last_end_s is None:
+            self._origin_s = t_s
+            return
+        step_s = t_s - self._last_end_s
+        if abs(step_s) > _JITTER_S or (not has_ecg and step_s > 0):
+            self._ecg.interrupt(self._position_s)
+            # A step back leaves a short hole too, so that no interval between beats spans it.
+            target_s = self._position_s + (step_s if step_s > 0 else _JITTER_S)
+            if step_s > _LONGEST_FILLED_GAP_S:
+                self._position_s = self._seconds_done + 1
+                yield from self._complete_seconds()
+                self._seconds_done = math.floor(target_s + _ROUNDING_S)
+                self._ecg, self._after_gap = _Trace(), True
+            self._position_s = target_s
+            yield from self._complete_seconds()
+        if abs(self._origin_s + self._position_s - t_s) > _JITTER_S / 2:
+            self._origin_s = t_s - self._position_s
+
+    def _note_values(self, frame: Frame) -> None:
+        now_s = self._position_s
+        if frame.spo2_sensor_off:
+            self._sensor_off.note(True, now_s)
+            self._spo2.forget()
+            self._pulse.forget()
+        else:
+            if _finite(frame.spo2_percent) is not None:
+                self._sensor_off.note(False, now_s)
+            self._spo2.note(_finite(frame.spo2_percent), now_s)
+            self._pulse.note(_finite(frame.pulse_bpm), now_s)
+        self._battery.note(_finite(frame.battery_percent), now_s)
+        self._leads_off.note(frame.leads_off, now_s)
+        self._range.note(frame.range_mv, now_s)
+
+    def _complete_seconds(self) -> Iterator[Second]:
+        while self._seconds_done + 1 <= self._position_s + _ROUNDING_S:
+            ecg_mv, raw_mv = self._ecg.take(self._seconds_done)
+            self._seconds_done += 1
+            now_s = self._seconds_done
+            after_gap, self._after_gap = self._after_gap, False
+            yield Second(
+                end_s=self._origin_s + now_s,
+                ecg_mv=ecg_mv,
+                raw_mv=raw_mv,
+                has_ecg=bool(np.count_nonzero(ecg_mv == ecg_mv) > RATE_HZ * 0.4),
+                after_gap=after_gap,
+                spo2_percent=self._spo2.at(now_s),
+                pulse_bpm=self._pulse.at(now_s),
+                spo2_sensor_off=self._sensor_off.at(now_s),
+                battery_percent=self._battery.at(now_s),
+                leads_off=self._leads_off.at(now_s),
+                range_mv=self._range.at(now_s),
+            )
+
+
+def _finite(value: float | None) -> float | None:
+    return value if value is not None and math.isfinite(value) else None

@@ -1,0 +1,1 @@
+"""The ECG engine built on a threshold detector and the rhythm tree of SMART (Pino, 2009)."""

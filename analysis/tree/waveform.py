@@ -1,0 +1,125 @@
+"""Filters a second of many patients' ECG at once, and measures the shape of the last few seconds."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft, signal
+
+from analysis.timeline import RATE_HZ
+
+HISTORY = 3 * RATE_HZ
+SLOPE_LAG = 5  # Samples by which `turns_mv` trails the ECG.
+SMOOTHING_LAG = 2
+
+_FILTER = np.vstack(
+    [
+        signal.butter(2, 1.0, "highpass", fs=RATE_HZ, output="sos"),
+        signal.tf2sos(*signal.iirnotch(60, 4, fs=RATE_HZ)),
+    ]
+)
+_TAIL = 11
+_SHAPE = 2 * RATE_HZ
+# A hole this long can hide a QRS complex.
+_HOLE = round(0.04 * RATE_HZ)
+_SPECTRUM_STEP = 5
+_TAPER = signal.windows.tukey(HISTORY // _SPECTRUM_STEP, 0.3)
+_FREQUENCIES_HZ = fft.rfftfreq(len(_TAPER), _SPECTRUM_STEP / RATE_HZ)
+_FIBRILLATION_BAND = slice(*_FREQUENCIES_HZ.searchsorted((2.5, 9.0)))
+_TINY = 1e-12
+
+
+@dataclass(frozen=True, slots=True)
+class Waveform:
+    """One patient's filtered ECG up to now, and the state of the filters."""
+
+    smooth_mv: NDArray[np.float64]  # The last HISTORY samples, without baseline or hum.
+    turns_mv: NDArray[np.float64]  # The last second's slope at its turning points, elsewhere 0.
+    has_hole: bool
+    steepest_mv: float  # Over the last second.
+    mean_slope_mv: float
+    span_mv: float
+    skewness: float  # Over 2 s, without its sign, since polarity is unknown.
+    kurtosis: float
+    slope_kurtosis: float
+    fibrillation_share: float  # Of the power, at the frequencies of fibrillation.
+    offset_mv: float
+    last_mv: float
+    filter_state: NDArray[np.float64]
+    tail_mv: NDArray[np.float64]
+
+
+def blank(ecg_mv: NDArray[np.float64]) -> Waveform:
+    """Return the state before a first second, whose first sample is taken as the baseline."""
+    first_mv = float(ecg_mv[np.argmax(ecg_mv == ecg_mv)])
+    return Waveform(
+        np.zeros(HISTORY), np.zeros(0), False, 0, 0, 0, 0, 0, 0, 0,
+        first_mv, first_mv, np.zeros((len(_FILTER), 2)), np.zeros(_TAIL),
+    )  # fmt: skip
+
+
+def advance(before: Sequence[Waveform], seconds_mv: Sequence[NDArray[np.float64]]) -> list[Waveform]:
+    ecg_mv = np.array(seconds_mv)
+    holes = [False] * len(before)
+    for row in np.flatnonzero(np.isnan(ecg_mv).any(axis=1)):
+        holes[row] = _hold_over_missing(ecg_mv[row], before[row].last_mv)
+    filtered_mv, filter_states = signal.sosfilt(
+        _FILTER,
+        ecg_mv - np.array([[w.offset_mv] for w in before]),
+        zi=np.array([w.filter_state for w in before]).swapaxes(0, 1),
+    )
+    x = np.hstack((np.array([w.tail_mv for w in before]), filtered_mv))
+
+    binomial = (x[:, 4:] + x[:, :-4] + 4 * (x[:, 3:-1] + x[:, 1:-3]) + 6 * x[:, 2:-2]) / 16
+    slope_mv = binomial[:, 5:] - binomial[:, :-5]
+    rising = slope_mv[:, 1:] > slope_mv[:, :-1]
+    slope_mv = slope_mv[:, 1:-1]
+    turns_mv = slope_mv * (rising[:, 1:] != rising[:, :-1])
+    sizes_mv = np.abs(slope_mv)
+
+    # Five samples span one cycle of 50 Hz hum.
+    newest_mv = sum(x[:, _TAIL - back : _TAIL - back + RATE_HZ] for back in range(5)) / 5
+    smooth_mv = np.hstack((np.array([w.smooth_mv[RATE_HZ:] for w in before]), newest_mv))
+    skewness, kurtosis = _moments(smooth_mv[:, -_SHAPE:])
+    _, slope_kurtosis = _moments(np.diff(smooth_mv[:, -_SHAPE::2]))
+    spectrum = fft.rfft(smooth_mv[:, ::_SPECTRUM_STEP] * _TAPER)
+    power = spectrum.real**2 + spectrum.imag**2
+    measures = np.column_stack(
+        (
+            sizes_mv.max(axis=1),
+            sizes_mv.mean(axis=1),
+            np.ptp(smooth_mv[:, -RATE_HZ:], axis=1),
+            np.abs(skewness),
+            kurtosis,
+            slope_kurtosis,
+            power[:, _FIBRILLATION_BAND].sum(axis=1) / (power.sum(axis=1) + _TINY),
+        )
+    ).tolist()
+    # Copies, or one silent patient would keep the whole batch's arrays alive.
+    return [
+        Waveform(
+            smooth_mv[row].copy(), turns_mv[row].copy(), holes[row], *measures[row],
+            offset_mv=before[row].offset_mv, last_mv=ecg_mv[row, -1],
+            filter_state=filter_states[:, row].copy(), tail_mv=x[row, -_TAIL:].copy(),
+        )
+        for row in range(len(before))
+    ]  # fmt: skip
+
+
+def _hold_over_missing(ecg_mv: NDArray[np.float64], last_mv: float) -> bool:
+    """Repeat the last known value over missing samples. Return whether a beat could hide there."""
+    indices = np.arange(len(ecg_mv))
+    known = np.maximum.accumulate(np.where(np.isnan(ecg_mv), -1, indices))
+    ecg_mv[:] = np.where(known < 0, last_mv, ecg_mv[known])
+    return bool((indices - known).max() >= _HOLE)
+
+
+def _moments(x: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    centred = x - x.mean(axis=1, keepdims=True)
+    squared = centred * centred
+    variance = squared.mean(axis=1) + _TINY
+    return (
+        (squared * centred).mean(axis=1) / (variance * np.sqrt(variance)),
+        (squared * squared).mean(axis=1) / (variance * variance),
+    )
