@@ -1,0 +1,27 @@
+const TIMEOUT_MS = 10_000;
+
+// Read for each call, because a login in another tab changes it.
+function csrfToken() {
+  const prefix = `${document.body.dataset.csrfCookie}=`;
+  const cookie = document.cookie.split("; ").find((entry) => entry.startsWith(prefix));
+  return cookie?.slice(prefix.length) ?? "";
+}
+
+/** Call the HTTP API. A failure throws an Error whose message can be shown as it is. */
+export async function api(method, path, body) {
+  let response;
+  try {
+    response = await fetch(`/api/v1${path}`, {
+      method,
+      headers: { "Content-Type": "application/json", "X-CSRFToken": csrfToken() },
+      body: body === undefined ? undefined : JSON.stringify(body),
+      signal: AbortSignal.timeout(TIMEOUT_MS),
+    });
+  } catch {
+    throw new Error("The server did not answer, so this may not have been done.");
+  }
+  const answer = await response.json().catch(() => null);
+  if (response.ok) return answer;
+  if (response.status === 401) throw new Error("Your login has ended. Log in again.");
+  throw new Error(typeof answer?.detail === "string" ? answer.detail : `The server refused (${response.status}).`);
+}

@@ -1,0 +1,111 @@
+// What this page knows of the site. docs/live-pages.md describes the collections.
+
+const NO_VITALS = Object.freeze({ patients: {}, packs: {}, failed_parts: [], detectors_heard: {} });
+const REDRAW_DELAY_MS = 40;
+
+class Store {
+  /** "connecting", "live", "lost", or "ended" when the login has. */
+  link = "connecting";
+  /** False until the first snapshot: before it, an empty list does not mean that there is nothing. */
+  loaded = false;
+  vitals = NO_VITALS;
+  #collections = new Map();
+  #listeners = new Set();
+  #clockOffsetS = Date.now() / 1000 - performance.now() / 1000;
+  #redraw = null;
+
+  /** The server's time, whatever this device's clock says. */
+  get nowS() {
+    return performance.now() / 1000 + this.#clockOffsetS;
+  }
+
+  get me() {
+    return this.get("caregivers", document.body.dataset.me);
+  }
+
+  get cutOff() {
+    return this.link === "lost" || this.link === "ended";
+  }
+
+  get(collection, id) {
+    return id === null ? undefined : this.#collections.get(collection)?.get(String(id));
+  }
+
+  all(collection) {
+    return [...(this.#collections.get(collection)?.values() ?? [])];
+  }
+
+  receive(message) {
+    this.#clockOffsetS = message.now - performance.now() / 1000;
+    if (message.type === "snapshot") {
+      this.#collections.clear();
+      this.#apply(message.state);
+      this.link = "live";
+      this.loaded = true;
+    } else if (message.type === "event") {
+      this.#apply(message.changes);
+    } else if (message.type === "vitals") {
+      this.vitals = message;
+    }
+    this.changed();
+  }
+
+  blankVitals() {
+    this.vitals = NO_VITALS;
+    this.changed();
+  }
+
+  disconnect(link) {
+    this.link = link;
+    this.blankVitals();
+  }
+
+  /** Call `listener` after every change, and so at least once a second while live. Returns its undoing. */
+  subscribe(listener) {
+    this.#listeners.add(listener);
+    this.changed();
+    return () => this.#listeners.delete(listener);
+  }
+
+  changed() {
+    this.#redraw ??= setTimeout(() => {
+      this.#redraw = null;
+      for (const listener of this.#listeners) {
+        try {
+          listener();
+        } catch (error) {
+          reportError(error); // One broken part must not keep an alarm from the others.
+        }
+      }
+    }, REDRAW_DELAY_MS);
+  }
+
+  #apply(changes) {
+    for (const [name, objects] of Object.entries(changes)) {
+      if (!this.#collections.has(name)) this.#collections.set(name, new Map());
+      const collection = this.#collections.get(name);
+      for (const [id, object] of Object.entries(objects)) {
+        if (object === null) collection.delete(id);
+        else collection.set(id, object);
+      }
+    }
+  }
+}
+
+export const store = new Store();
+
+/** A custom element whose `render()` runs after each change. `setUp()` runs once, before the first. */
+export class LiveElement extends HTMLElement {
+  #unsubscribe;
+
+  connectedCallback() {
+    if (!this.#unsubscribe) this.setUp();
+    this.#unsubscribe = store.subscribe(() => this.render());
+  }
+
+  disconnectedCallback() {
+    this.#unsubscribe();
+  }
+
+  setUp() {}
+}

@@ -1,0 +1,71 @@
+import { showAlarm } from "../elements/alarm-card.js";
+import { onPress } from "../lib/actions.js";
+import { api } from "../lib/api.js";
+import { clone, fields, fill, show, syncList } from "../lib/dom.js";
+import { counted } from "../lib/format.js";
+import { sound } from "../lib/sound.js";
+import { LiveElement, store } from "../live/store.js";
+import { openAlarms } from "../ward/alarms.js";
+import { showVitals } from "../ward/patients.js";
+import { offerForward, showColleagues } from "./forward.js";
+
+function myCall(alarm) {
+  return alarm.calls.find((call) => call.caregiver === store.me?.id);
+}
+
+/** The alarms that are calling this caregiver, worst first. */
+export function myCalls() {
+  return openAlarms().filter(myCall);
+}
+
+class CallList extends LiveElement {
+  #confirmed = new Set();
+  #worstId;
+
+  render() {
+    const alarms = myCalls();
+    show(this, alarms.length > 0);
+    fill(this, { count: `${counted(alarms.length, "call")} for you${alarms.length > 1 ? ", worst first" : ""}` });
+    syncList(fields(this).list, alarms, { create: (alarm) => this.#createCard(alarm), update: updateCard });
+    if (alarms.length > 0 && alarms[0].id !== this.#worstId) {
+      document.activeElement?.blur(); // Puts away a keyboard that would cover the buttons.
+      this.closest("main").scrollTo(0, 0);
+    }
+    this.#worstId = alarms[0]?.id;
+    this.#confirm(alarms);
+  }
+
+  // A page that can be neither seen nor heard stays quiet, so that the server calls somebody else.
+  #confirm(alarms) {
+    if (store.cutOff || (document.hidden && sound.blocked)) return;
+    const before = this.#confirmed;
+    this.#confirmed = new Set(alarms.map((alarm) => myCall(alarm).id));
+    for (const alarm of alarms) {
+      const call = myCall(alarm);
+      if (call.shown || before.has(call.id)) continue;
+      api("POST", `/alarms/${alarm.id}/shown`).catch(() => this.#confirmed.delete(call.id));
+    }
+  }
+
+  #createCard({ id }) {
+    const card = clone(this.querySelector("template"));
+    for (const button of card.querySelectorAll("[data-answer]")) {
+      onPress(button, () => api("POST", `/alarms/${id}/${button.dataset.answer}`));
+    }
+    offerForward(card);
+    return card;
+  }
+}
+
+function updateCard(card, alarm) {
+  const parts = fields(card);
+  const patient = store.get("patients", alarm.patient);
+  showAlarm(card, alarm);
+  showColleagues(card, alarm);
+  show(parts.handling, alarm.calls.length > 1);
+  show(card.querySelector(".call-vitals"), patient);
+  if (patient) showVitals(parts, patient);
+  parts.defer.disabled = alarm.lethal;
+}
+
+customElements.define("call-list", CallList);

@@ -1,0 +1,26 @@
+import { offerClose, showAlarm } from "../elements/alarm-card.js";
+import { clone, fields, show, syncList } from "../lib/dom.js";
+import { LiveElement, store } from "../live/store.js";
+import { openAlarms } from "../ward/alarms.js";
+import { offerForward, showColleagues } from "./forward.js";
+
+class HeldAlarms extends LiveElement {
+  render() {
+    const alarms = openAlarms().filter((alarm) => alarm.state === "accepted" && alarm.assigned_to === store.me?.username);
+    show(this, alarms.length > 0);
+    syncList(fields(this).list, alarms, {
+      create: ({ id }) => {
+        const card = clone(this.querySelector("template"));
+        offerClose(card, id);
+        offerForward(card);
+        return card;
+      },
+      update: (card, alarm) => {
+        showAlarm(card, alarm);
+        showColleagues(card, alarm);
+      },
+    });
+  }
+}
+
+customElements.define("held-alarms", HeldAlarms);

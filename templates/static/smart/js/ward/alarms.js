@@ -1,0 +1,57 @@
+import { clockTime, duration } from "../lib/format.js";
+import { store } from "../live/store.js";
+
+const PRIORITY_RANK = { high: 3, medium: 2, low: 1 };
+export const PRIORITY_MARK = { high: "!!!", medium: "!!", low: "!" };
+
+/** 0 for no alarm, up to 4 for a lethal one. */
+export function severity(alarm) {
+  if (!alarm) return 0;
+  return alarm.lethal ? 4 : PRIORITY_RANK[alarm.priority];
+}
+
+export function isUnanswered(alarm) {
+  return alarm.state === "calling";
+}
+
+/** The open alarms, worst first and silenced ones last. Taking one does not move it. */
+export function openAlarms() {
+  const rank = (alarm) => (alarm.state === "silenced" ? 0 : severity(alarm));
+  return store.all("alarms").sort((a, b) => rank(b) - rank(a) || a.technical - b.technical || a.raised - b.raised);
+}
+
+/** Each patient's open alarms, worst first, by patient id. */
+export function alarmsByPatient() {
+  const groups = new Map();
+  for (const alarm of openAlarms()) groups.set(alarm.patient, [...(groups.get(alarm.patient) ?? []), alarm]);
+  return groups;
+}
+
+export function caregiverName(username) {
+  return store.all("caregivers").find((caregiver) => caregiver.username === username)?.name ?? username;
+}
+
+/** Who has the alarm or is being called, in words. */
+export function handling(alarm) {
+  if (alarm.state === "accepted") {
+    return `Taken by ${caregiverName(alarm.assigned_to)}, ${duration(store.nowS - alarm.accepted)} ago`;
+  }
+  if (alarm.state === "silenced") return "Silenced: calls nobody for now";
+  const names = alarm.calls.map((call) => store.get("caregivers", call.caregiver)?.name ?? "a caregiver");
+  if (names.length === 0) return "Nobody has it, and no phone is ringing";
+  return `Calling ${names.length > 3 ? `${names.length} phones` : names.join(", ")}`;
+}
+
+export function alarmMarks(alarm) {
+  return [
+    alarm.late && { text: `Arrived late: happened at ${clockTime(alarm.raised)}` },
+    alarm.cleared !== null && { text: `Ended ${duration(store.nowS - alarm.cleared)} ago` },
+    alarm.escalated && isUnanswered(alarm) && { text: "Escalated", tone: "strong" },
+  ].filter(Boolean);
+}
+
+/** The tone for a page that should sound `alarms`, which are worst first. */
+export function toneFor(alarms) {
+  const priority = alarms[0]?.priority ?? null;
+  return store.cutOff && priority !== "high" ? "lost" : priority;
+}

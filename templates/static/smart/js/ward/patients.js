@@ -1,0 +1,75 @@
+import { setAttribute, setText } from "../lib/dom.js";
+import { UNKNOWN, duration, joined, words } from "../lib/format.js";
+import { store } from "../live/store.js";
+import { PRIORITY_MARK, severity } from "./alarms.js";
+
+// Nobody has judged an untriaged patient to be well, so they sort between ESI 2 and 3.
+const UNTRIAGED_ESI = 2.5;
+const LIMIT_NAMES = {
+  heart_rate: ["rate_low_bpm", "rate_high_bpm"],
+  pulse: ["rate_low_bpm", "rate_high_bpm"],
+  spo2: ["spo2_low_percent"],
+  battery: ["battery_low_percent"],
+};
+const RHYTHM_NAMES = { vfib: "Ventricular fibrillation", vtach: "Ventricular tachycardia", afib: "Atrial fibrillation" };
+
+export function vitalsOf(patient) {
+  return store.vitals.patients[patient.id] ?? {};
+}
+
+/** Worst alarm, then ESI, then the longest wait. Vital signs are left out, or rows would never keep still. */
+export function patientsByNeed(alarms) {
+  const need = (patient) => (patient.status === "monitored" ? severity(alarms.get(patient.id)?.[0]) : -1);
+  const esi = (patient) => patient.esi ?? UNTRIAGED_ESI;
+  return store.all("patients").sort((a, b) => need(b) - need(a) || esi(a) - esi(b) || a.enrolled - b.enrolled);
+}
+
+export function ageAndSex({ age_years: years, age_group: group, sex }) {
+  const age = years === null ? words(group ?? "") : years < 2 ? `${Math.floor(years * 12)} mo` : `${Math.floor(years)} y`;
+  return [age, { female: "F", male: "M" }[sex]].filter(Boolean).join(" ");
+}
+
+export function rhythmName(rhythm) {
+  return rhythm ? (RHYTHM_NAMES[rhythm] ?? words(rhythm)) : "Unknown";
+}
+
+export function waited(patient) {
+  const seconds = store.nowS - patient.enrolled;
+  return seconds < 60 ? "under 1 min" : duration(seconds);
+}
+
+export function isRunning(untilS) {
+  return untilS !== null && untilS > store.nowS;
+}
+
+/** Every reason why this patient's alarms would not call. */
+export function silenceBadges(patient) {
+  const left = (untilS) => `${duration(untilS - store.nowS)} left`;
+  return [
+    patient.status !== "monitored" && `${words(patient.status)}: calls nobody`,
+    isRunning(patient.standby_until) && joined(`Standby, ${left(patient.standby_until)}`, patient.standby_reason),
+    isRunning(patient.alarms_off_until) && `Alarms off, ${left(patient.alarms_off_until)}`,
+  ]
+    .filter(Boolean)
+    .map((text) => ({ text, tone: "strong" }));
+}
+
+export function alarmBadge(alarm) {
+  const text = `${PRIORITY_MARK[alarm.priority]} ${alarm.title}${alarm.cleared === null ? "" : " (ended)"}`;
+  return { text, tone: alarm.state === "silenced" ? null : alarm.priority };
+}
+
+/** Write a patient's values into whichever `.vital` fields are among `parts`, marking those outside limits. */
+export function showVitals(parts, patient) {
+  const vitals = vitalsOf(patient);
+  for (const [name, [low, high]] of Object.entries(LIMIT_NAMES)) {
+    if (!parts[name]) continue;
+    const value = vitals[name] ?? null;
+    let range = "normal";
+    if (value === null) range = "unknown";
+    else if (value < patient.limits[low]) range = "low";
+    else if (high && value > patient.limits[high]) range = "high";
+    setText(parts[name], value === null ? UNKNOWN : Math.round(value));
+    setAttribute(parts[name], "data-range", range);
+  }
+}
