@@ -10,7 +10,7 @@ from tracking import states
 from tracking.errors import TrackingError
 from tracking.models import Detector, Equipment, Site, Stay, Tag, Zone
 from tracking.signals import send_acted, send_changed
-from tracking.spec import MAX_ID_LENGTH, MAX_NAME_LENGTH, SiteSpec, Tuning, is_valid_id
+from tracking.spec import MAX_ID_LENGTH, MAX_NAME_LENGTH, SiteSpec, Tuning, is_valid_id, is_valid_name
 
 
 @transaction.atomic
@@ -63,7 +63,7 @@ def adopt_detector(detector_id: str, zone_id: str, *, actor: str) -> Detector:
 @transaction.atomic
 def add_equipment(name: str, kind: str, tag_id: str | None, *, actor: str) -> Equipment:
     name, kind = name.strip(), _checked_id(kind.lower(), "The kind of equipment")
-    if not 0 < len(name) <= MAX_NAME_LENGTH or not name.isprintable():
+    if not is_valid_name(name):
         raise TrackingError(f"The equipment's name must have 1 to {MAX_NAME_LENGTH} printable characters.")
     tag = register_tag(tag_id, actor=actor) if tag_id else None
     if tag and (other := Equipment.objects.filter(tag=tag).first()):

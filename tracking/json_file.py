@@ -29,7 +29,8 @@ def read_json(data: bytes, encoding: str | None = None) -> Any:
         return json.loads(text, object_pairs_hook=Members, parse_int=str)
     except json.JSONDecodeError as error:
         raise TrackingError(
-            f"Line {error.lineno}, column {error.colno}: this is not valid JSON ({error.msg})."
+            f"Line {error.lineno}, column {error.colno}: this is not valid JSON ({error.msg}). "
+            "Look for a missing or extra comma, quote or bracket; comments are not allowed."
         ) from error
 
 

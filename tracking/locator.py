@@ -19,7 +19,7 @@ class Placement(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
-    """What positioning needs to know of a site. `neighbours` has a key for every zone."""
+    """What positioning needs to know of a site. `neighbours` has a key for each zone with a detector."""
 
     detectors: Mapping[str, Placement] = field(default_factory=dict)
     neighbours: Mapping[str, Container[str]] = field(default_factory=dict)

@@ -12,11 +12,21 @@ import shapely
 
 from tracking.errors import TrackingError
 from tracking.json_file import Members, read_json
-from tracking.spec import MAX_ID_LENGTH, MAX_NAME_LENGTH, DetectorSpec, SiteSpec, Tuning, ZoneSpec
+from tracking.spec import (
+    MAX_ID_LENGTH,
+    MAX_NAME_LENGTH,
+    DetectorSpec,
+    SiteSpec,
+    Tuning,
+    ZoneSpec,
+    is_valid_id,
+    is_valid_name,
+)
 
 MAX_ZONES = 1000
 MAX_DETECTORS = 2000
 MAX_CORNERS = 500
+_MAX_UNKNOWN_KEYS = 20
 _FARTHEST_M = 1e7
 _SETTING_RANGES = {
     "min_confidence": (0, 1),
@@ -47,7 +57,7 @@ def parse_site(data: bytes, encoding: str | None = None) -> SiteSpec:
     for detector in detectors:
         _check_zone_exists(detector.zone, neighbours, f"Detector {detector.id!r}")
     return SiteSpec(
-        name=_text(site["name"], "The site's name", MAX_NAME_LENGTH),
+        name=_name(site["name"], "The site's name"),
         zones=tuple(replace(zone, neighbours=frozenset(neighbours[zone.id])) for zone in zones),
         detectors=tuple(detectors),
         tuning=_tuning(site.get("settings", Members())),
@@ -56,18 +66,18 @@ def parse_site(data: bytes, encoding: str | None = None) -> SiteSpec:
 
 def _zone(raw: Any, number: int) -> ZoneSpec:
     zone = _object(raw, f"Zone number {number}", ["id", "polygon"], ["name", "neighbours", "exit"])
-    zone_id = _text(zone["id"], f"Zone number {number}: the id", MAX_ID_LENGTH)
+    zone_id = _id(zone["id"], f"Zone number {number}: the id")
     place = f"Zone {zone_id!r}"
     neighbours = zone.get("neighbours", [])
     if isinstance(neighbours, str):
         neighbours = [neighbours]
     return ZoneSpec(
         id=zone_id,
-        name=_text(zone.get("name", zone_id), f"{place}: the name", MAX_NAME_LENGTH),
+        name=_name(zone.get("name", zone_id), f"{place}: the name"),
         polygon=_polygon(zone["polygon"], f"{place}: the polygon"),
         exit=_flag(zone.get("exit", False), f"{place}: exit"),
         neighbours=frozenset(
-            _text(other, f"{place}: a neighbour", MAX_ID_LENGTH)
+            _id(other, f"{place}: a neighbour")
             for other in _list(neighbours, f"{place}: the neighbours", MAX_ZONES)
         ),
     )
@@ -95,13 +105,13 @@ def _polygon(raw: Any, place: str) -> tuple[tuple[float, float], ...]:
 
 def _detector(raw: Any, number: int) -> DetectorSpec:
     detector = _object(raw, f"Detector number {number}", ["id", "zone"], ["x", "y", "scale"])
-    detector_id = _text(detector["id"], f"Detector number {number}: the id", MAX_ID_LENGTH)
+    detector_id = _id(detector["id"], f"Detector number {number}: the id")
     place = f"Detector {detector_id!r}"
     if ("x" in detector) != ("y" in detector):
         raise TrackingError(f"{place} needs both x and y, or neither.")
     return DetectorSpec(
         id=detector_id,
-        zone=_text(detector["zone"], f"{place}: the zone", MAX_ID_LENGTH),
+        zone=_id(detector["zone"], f"{place}: the zone"),
         x=_metres(detector["x"], f"{place}: x") if "x" in detector else None,
         y=_metres(detector["y"], f"{place}: y") if "y" in detector else None,
         scale=_number(detector.get("scale", 1.0), f"{place}: the scale", 1e-6, 1e6),
@@ -109,7 +119,7 @@ def _detector(raw: Any, number: int) -> DetectorSpec:
 
 
 def _tuning(raw: Any) -> Tuning:
-    given = _object(raw, "The settings object", [], list(_SETTING_RANGES))
+    given = _object(raw, "The settings object", [], list(_SETTING_RANGES), allow_notes=False)
     return Tuning(**{key: _number(given[key], f"The setting {key}", *_SETTING_RANGES[key]) for key in given})
 
 
@@ -136,11 +146,14 @@ def _check_unique(ids: list[str], what: str) -> None:
             raise TrackingError(f"{count} {what} have the id {repeated!r}.")
 
 
-def _object(raw: Any, place: str, required: list[str], optional: list[str]) -> dict[str, Any]:
+def _object(
+    raw: Any, place: str, required: list[str], optional: list[str], allow_notes: bool = True
+) -> dict[str, Any]:
     """Return the members under their proper keys. A null or blank value counts as left out."""
     if not isinstance(raw, Members):
         raise TrackingError(f"{place} must be an object, in curly brackets.")
     members: dict[str, Any] = {}
+    unknown = []
     for written, value in raw:
         key = written.strip().lower()
         key = _OTHER_SPELLINGS.get(key, key)
@@ -148,12 +161,15 @@ def _object(raw: Any, place: str, required: list[str], optional: list[str]) -> d
             raise TrackingError(f"{place} has the key {key!r} twice.")
         if key in required or key in optional:
             members[key] = value.strip() or None if isinstance(value, str) else value
-        elif not key.startswith(("_", "$")):
-            # Passing over "exits" or "scael" would leave a site that looks loaded and is wrong.
-            raise TrackingError(
-                f"{place} has an unknown key {written[:MAX_ID_LENGTH]!r}.{_hint(key, required + optional)} "
-                "The key of a note of your own must start with _."
-            )
+        else:
+            unknown.append(key[:MAX_ID_LENGTH])
+    if len(unknown) > _MAX_UNKNOWN_KEYS:
+        raise TrackingError(f"{place} has more than {_MAX_UNKNOWN_KEYS} unknown keys.")
+    # A user's own notes do no harm, but passing over "exits" would load a wrong site without a word.
+    absent = [key for key in required + optional if key not in members]
+    for key in unknown:
+        if (hint := _hint(key, absent)) or not allow_notes:
+            raise TrackingError(f"{place} has an unknown key {key!r}.{hint}")
     for key in required:
         if members.get(key) is None:
             raise TrackingError(f"{place} has no {key!r}.")
@@ -168,11 +184,20 @@ def _list(raw: Any, place: str, limit: int) -> list[Any]:
     return raw
 
 
-def _text(raw: Any, place: str, limit: int) -> str:
-    text = unicodedata.normalize("NFC", " ".join(raw.split())) if isinstance(raw, str) else ""
-    if not 0 < len(text) <= limit or not text.isprintable():
-        raise TrackingError(f"{place} must be text of 1 to {limit} printable characters.")
+def _id(raw: Any, place: str) -> str:
+    if not is_valid_id(text := _tidy(raw)):
+        raise TrackingError(f"{place} must be text of 1 to {MAX_ID_LENGTH} printable characters.")
     return text
+
+
+def _name(raw: Any, place: str) -> str:
+    if not is_valid_name(text := _tidy(raw)):
+        raise TrackingError(f"{place} must be text of 1 to {MAX_NAME_LENGTH} printable characters.")
+    return text
+
+
+def _tidy(raw: Any) -> str:
+    return unicodedata.normalize("NFC", " ".join(raw.split())) if isinstance(raw, str) else ""
 
 
 def _number(raw: Any, place: str, low: float, high: float) -> float:
@@ -194,5 +219,5 @@ def _flag(raw: Any, place: str) -> bool:
 
 
 def _hint(word: str, choices: Collection[str]) -> str:
-    close = difflib.get_close_matches(word[:MAX_ID_LENGTH].lower(), choices, n=1)
+    close = difflib.get_close_matches(word[:MAX_ID_LENGTH].lower(), choices, n=1, cutoff=0.75)
     return f" Did you mean {close[0]!r}?" if close else ""

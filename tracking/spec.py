@@ -1,5 +1,6 @@
 """A site as plain values, checked and ready to be stored."""
 
+import unicodedata
 from dataclasses import dataclass, field
 
 MAX_ID_LENGTH = 64
@@ -8,6 +9,12 @@ MAX_NAME_LENGTH = 200
 
 def is_valid_id(text: str) -> bool:
     return 0 < len(text) <= MAX_ID_LENGTH and text.isprintable() and text == text.strip()
+
+
+def is_valid_name(text: str) -> bool:
+    """Unlike an id, a name may hold the invisible joiners that Persian and emoji need."""
+    has_control = any(unicodedata.category(character) in ("Cc", "Cs") for character in text)
+    return 0 < len(text) <= MAX_NAME_LENGTH and not has_control
 
 
 @dataclass(frozen=True)

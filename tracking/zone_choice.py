@@ -35,7 +35,7 @@ class ZoneChooser:
         neighbours: Mapping[str, Container[str]],
         tuning: Tuning,
     ) -> str:
-        """Take one round of scaled strengths by zone. `neighbours` has a key for every zone of the site."""
+        """Take one round of scaled strengths by zone. `neighbours` has a key for each zone that can hear."""
         elapsed_s = max(heard_s - self._heard_s, 0.0)
         if self._zone is None or self._zone not in neighbours or elapsed_s >= tuning.lost_after_s:
             self._recent.clear()

@@ -1,6 +1,7 @@
 """`smart load-site FILE`."""
 
 import argparse
+import sys
 from pathlib import Path
 
 from smart.cli import CommandError, bootstrap
@@ -27,6 +28,11 @@ def run(args: argparse.Namespace) -> None:
     from tracking.actions import load_site
 
     load_site(spec, actor="command line")
-    print(f"Loaded {spec.name}. Zones: {len(spec.zones)}. Detectors: {len(spec.detectors)}.")
+    _say(f"Loaded {spec.name}. Zones: {len(spec.zones)}. Detectors: {len(spec.detectors)}.")
     if len(spec.zones) > 1 and (cut_off := [zone.id for zone in spec.zones if not zone.neighbours]):
-        print(f"These zones have no neighbours, so no walk leads to them: {', '.join(cut_off)}.")
+        _say(f"These zones have no neighbours, so no walk leads to them: {', '.join(cut_off)}.")
+
+
+def _say(line: str) -> None:
+    """The site is loaded by now, so a name that the terminal cannot show must not look like a failure."""
+    print(line.encode(sys.stdout.encoding, "replace").decode(sys.stdout.encoding))
