@@ -1,1 +1,12 @@
-urlpatterns: list = []
+from django.urls import include, path, re_path
+from django.views.decorators.csrf import csrf_exempt
+
+from smart.api import api, no_such_call
+from smart.monitoring.views import healthz
+
+urlpatterns = [
+    path("healthz", healthz),
+    path("api/v1/", api.urls),
+    re_path("^api/", csrf_exempt(no_such_call)),
+    path("", include("smart.console.urls")),
+]

@@ -3,6 +3,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tests.server import serving
+
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
 
@@ -14,3 +16,16 @@ def recordings():
     if not RECORDINGS.is_dir():
         pytest.skip("the public recordings are not in ../shared/data")
     return RECORDINGS
+
+
+@pytest.fixture
+def central(tmp_path):
+    with serving(tmp_path) as server:
+        yield server
+
+
+@pytest.fixture(scope="module")
+def shared_central(tmp_path_factory):
+    """One server for a module whose tests do not disturb each other."""
+    with serving(tmp_path_factory.mktemp("central")) as server:
+        yield server

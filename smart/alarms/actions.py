@@ -1,0 +1,121 @@
+"""What conditions and the passing of time do to alarms. What people do is in `responses`."""
+
+from django.db import transaction
+
+from smart.alarms import calling
+from smart.alarms.kinds import KINDS, Priority
+from smart.alarms.models import OPEN_STATES, Alarm
+from smart.core import clock, site_settings
+from smart.core.changes import SYSTEM, audit
+from smart.patients.models import Patient
+from smart.patients.queries import get_patient
+
+LATE_AFTER_S = 10.0
+
+
+@transaction.atomic
+def raise_alarm(
+    patient_id: int | None,
+    kind: str,
+    reason: str,
+    *,
+    at_s: float,
+    severe: bool = False,
+    source: str = "",
+    late: bool = False,
+) -> Alarm | None:
+    """Say that a condition holds. Saying it twice changes nothing; saying it is worse calls again."""
+    if patient_id is not None and get_patient(patient_id, lock=True).discharged_s is not None:
+        return None
+    priority = KINDS[kind].priority_when(severe=severe)
+    same_condition = Alarm.objects.filter(patient_id=patient_id, kind=kind, source=source)
+    alarm = same_condition.select_for_update().order_by("-id").first()
+
+    if alarm is None or _is_new_episode(alarm, at_s):
+        if alarm and alarm.state == Alarm.State.ACCEPTED and not alarm.latches:
+            calling.close(alarm, by=SYSTEM)
+        now_s = clock.now_s()
+        alarm = Alarm.objects.create(
+            patient_id=patient_id,
+            kind=kind,
+            source=source,
+            priority=priority,
+            reason=reason,
+            raised_s=min(at_s, now_s),
+            noticed_s=now_s,
+            late=late,
+        )
+        audit(SYSTEM, "raise_alarm", f"alarm:{alarm.id}", {"kind": kind, "patient": patient_id})
+        calling.start_round(alarm)
+        return alarm
+
+    returned, worse = alarm.cleared_s is not None, priority > alarm.priority
+    if not (returned or worse):
+        return alarm
+    alarm.cleared_s, alarm.reason, alarm.priority = None, reason, max(priority, alarm.priority)
+    audit(SYSTEM, "worsen_alarm" if worse else "resume_alarm", f"alarm:{alarm.id}", {"reason": reason})
+    if worse or alarm.closed_by == SYSTEM:
+        calling.start_round(alarm)
+        return alarm
+    if alarm.state == Alarm.State.CLOSED and alarm.closed_s is not None:
+        alarm.due_s = alarm.closed_s + calling.quiet_s(alarm)
+    calling.save(alarm)
+    return alarm
+
+
+@transaction.atomic
+def clear_alarm(patient_id: int | None, kind: str, *, at_s: float, source: str = "") -> None:
+    """Say that a condition has ended. An alarm that nobody had taken ends with it, unless it latches."""
+    uncleared = Alarm.objects.filter(patient_id=patient_id, kind=kind, source=source, cleared_s=None)
+    alarm = uncleared.select_for_update().first()
+    if alarm is None:
+        return
+    alarm.cleared_s = max(alarm.raised_s, min(at_s, clock.now_s()))
+    audit(SYSTEM, "clear_alarm", f"alarm:{alarm.id}")
+    if alarm.state == Alarm.State.CLOSED:
+        alarm.due_s = None
+        calling.save(alarm)
+    elif alarm.state == Alarm.State.ACCEPTED or alarm.latches:
+        calling.save(alarm)
+    else:
+        calling.close(alarm, by=SYSTEM)
+
+
+def clear_technical_alarms(patient: Patient) -> None:
+    for alarm in patient.alarms.filter(cleared_s=None):
+        if alarm.traits.technical:
+            clear_alarm(patient.id, alarm.kind, at_s=clock.now_s(), source=alarm.source)
+
+
+def close_at_discharge(patient: Patient, *, actor: str) -> None:
+    patient.alarms.filter(cleared_s=None).update(cleared_s=clock.now_s(), due_s=None)
+    for alarm in patient.alarms.select_for_update().filter(state__in=OPEN_STATES):
+        audit(actor, "close_alarm", f"alarm:{alarm.id}", {"at_discharge": True})
+        calling.close(alarm, by=actor)
+
+
+def sweep_alarms(now_s: float) -> None:
+    due = Alarm.objects.filter(due_s__lte=now_s)
+    for alarm_id, _ in sorted(due.values_list("id", "priority"), key=lambda row: -row[1]):
+        with transaction.atomic():
+            if due.filter(id=alarm_id).update(due_s=None):
+                _act_on_deadline(Alarm.objects.get(id=alarm_id))
+
+
+def _act_on_deadline(alarm: Alarm) -> None:
+    if alarm.state != Alarm.State.CALLING:
+        calling.recall_or_close(alarm)
+    elif calling.route(alarm):
+        calling.save(alarm)
+    else:
+        alarm.save()
+
+
+def _is_new_episode(last: Alarm, at_s: float) -> bool:
+    if last.cleared_s is None or last.state in (Alarm.State.CALLING, Alarm.State.SILENCED):
+        return False
+    if last.traits.short_quiet or (last.traits.lethal and last.state == Alarm.State.CLOSED):
+        return True
+    rules = site_settings.current()
+    apart_s = rules.low_priority_new_episode_s if last.priority == Priority.LOW else rules.new_episode_s
+    return abs(at_s - last.cleared_s) >= apart_s

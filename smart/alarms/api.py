@@ -1,0 +1,83 @@
+from typing import Any
+
+from django.http import HttpRequest
+from ninja import Query, Router
+from pydantic import Field
+
+from smart.alarms import responses
+from smart.alarms.models import OPEN_STATES, Alarm
+from smart.alarms.shown import AlarmOut, all_alarms, show_alarms
+from smart.core.access import actor_of, caregiver_of
+from smart.core.errors import NotFound
+from smart.core.schemas import Body, Page, Paging, Text
+
+router = Router(tags=["alarms"])
+_ONE = "/alarms/{int:alarm_id}"
+
+
+class AlarmFilter(Paging):
+    patient: int | None = Field(None, ge=0, lt=2**63)
+    open: bool = False
+    newest_first: bool = False
+
+
+class Forwarding(Body):
+    caregiver: int
+
+
+class Closing(Body):
+    outcome: bool | None = Field(None, description='"true" for a true alarm, "false" for a false one.')
+    note: Text = ""
+
+
+def _shown(alarm: Alarm) -> AlarmOut:
+    return show_alarms([alarm])[0]
+
+
+@router.get("/alarms", response=Page[AlarmOut])
+def list_alarms(request: HttpRequest, wanted: Query[AlarmFilter]) -> Any:
+    alarms = all_alarms()
+    if wanted.patient is not None:
+        alarms = alarms.filter(patient_id=wanted.patient)
+    if wanted.open:
+        alarms = alarms.filter(state__in=OPEN_STATES)
+    return wanted.cut(alarms.reverse() if wanted.newest_first else alarms, show_alarms)
+
+
+@router.get(_ONE, response=AlarmOut)
+def read_alarm(request: HttpRequest, alarm_id: int) -> AlarmOut:
+    alarm = all_alarms().filter(id=alarm_id).first()
+    if alarm is None:
+        raise NotFound("There is no such alarm.")
+    return _shown(alarm)
+
+
+@router.post(f"{_ONE}/shown", response=AlarmOut)
+def confirm_shown(request: HttpRequest, alarm_id: int) -> AlarmOut:
+    return _shown(responses.confirm_shown(alarm_id, caregiver_of(request)))
+
+
+@router.post(f"{_ONE}/respond", response=AlarmOut)
+def respond(request: HttpRequest, alarm_id: int) -> AlarmOut:
+    return _shown(responses.respond(alarm_id, caregiver_of(request)))
+
+
+@router.post(f"{_ONE}/unavailable", response=AlarmOut)
+def decline(request: HttpRequest, alarm_id: int) -> AlarmOut:
+    return _shown(responses.decline(alarm_id, caregiver_of(request)))
+
+
+@router.post(f"{_ONE}/defer", response=AlarmOut)
+def defer(request: HttpRequest, alarm_id: int) -> AlarmOut:
+    return _shown(responses.defer(alarm_id, caregiver_of(request)))
+
+
+@router.post(f"{_ONE}/forward", response=AlarmOut)
+def forward(request: HttpRequest, alarm_id: int, body: Forwarding) -> AlarmOut:
+    return _shown(responses.forward(alarm_id, caregiver_of(request), body.caregiver))
+
+
+@router.post(f"{_ONE}/close", response=AlarmOut)
+def close_alarm(request: HttpRequest, alarm_id: int, body: Closing) -> AlarmOut:
+    actor = actor_of(request).name
+    return _shown(responses.close_alarm(alarm_id, outcome=body.outcome, note=body.note, actor=actor))

@@ -1,0 +1,59 @@
+"""Every kind of alarm, and how much it matters."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+
+class Priority(IntEnum):
+    LOW = 1
+    MEDIUM = 2
+    HIGH = 3
+
+
+@dataclass(frozen=True)
+class AlarmKind:
+    title: str
+    priority: Priority
+    lethal: bool = False
+    technical: bool = False
+    # A severe condition moves up one priority.
+    can_worsen: bool = False
+    # The patient goes unwatched for as long as it lasts, so it may not wait ten minutes.
+    short_quiet: bool = False
+
+    def priority_when(self, *, severe: bool) -> Priority:
+        return Priority(self.priority + 1) if severe and self.can_worsen else self.priority
+
+
+NO_CONTACT = "no_contact"
+ANALYSIS_FAILED = "analysis_failed"
+ANALYSIS_BEHIND = "analysis_behind"
+PART_FAILED = "part_failed"
+DETECTOR_SILENT = "detector_silent"
+
+_HIGH, _MEDIUM, _LOW = Priority.HIGH, Priority.MEDIUM, Priority.LOW
+KINDS = {
+    "asystole": AlarmKind("Asystole", _HIGH, lethal=True),
+    "vfib": AlarmKind("Ventricular fibrillation", _HIGH, lethal=True),
+    "vtach": AlarmKind("Ventricular tachycardia", _HIGH, lethal=True),
+    "extreme_bradycardia": AlarmKind("Extreme bradycardia", _HIGH),
+    "extreme_tachycardia": AlarmKind("Extreme tachycardia", _HIGH),
+    "bradycardia": AlarmKind("Bradycardia", _MEDIUM),
+    "tachycardia": AlarmKind("Tachycardia", _MEDIUM),
+    "pulse_low": AlarmKind("Low pulse", _MEDIUM),
+    "pulse_high": AlarmKind("High pulse", _MEDIUM),
+    "spo2_low": AlarmKind("Low SpO2", _MEDIUM, can_worsen=True),
+    "irregular": AlarmKind("Irregular rhythm", _LOW),
+    "mismatch": AlarmKind("ECG and pulse disagree", _LOW),
+    "noisy": AlarmKind("Noisy ECG", _LOW, technical=True, can_worsen=True),
+    "no_signal": AlarmKind("No ECG signal", _MEDIUM, technical=True),
+    "leads_off": AlarmKind("Leads off", _MEDIUM, technical=True),
+    "spo2_sensor_off": AlarmKind("Oximeter off the finger", _LOW, technical=True),
+    "battery_low": AlarmKind("Low battery", _LOW, technical=True, short_quiet=True),
+    NO_CONTACT: AlarmKind("No contact with the pack", _MEDIUM, technical=True, short_quiet=True),
+    ANALYSIS_FAILED: AlarmKind("ECG analysis failed", _MEDIUM, technical=True),
+    ANALYSIS_BEHIND: AlarmKind("Analysis is behind", _HIGH, technical=True, short_quiet=True),
+    PART_FAILED: AlarmKind("Part of the server has failed", _HIGH, technical=True, short_quiet=True),
+    DETECTOR_SILENT: AlarmKind("A location detector is silent", _LOW, technical=True),
+}
+LETHAL_KINDS = [name for name, kind in KINDS.items() if kind.lethal]

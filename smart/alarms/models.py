@@ -1,0 +1,89 @@
+from django.db import models
+
+from smart.alarms.kinds import KINDS, AlarmKind, Priority
+
+BACKLOG = "backlog"
+
+
+class Alarm(models.Model):
+    """One episode of a condition, and who is dealing with it.
+
+    `cleared_s` follows the condition and `state` follows the people. One that is calling or accepted always
+    has a `due_s`.
+    """
+
+    class State(models.TextChoices):
+        CALLING = "calling"
+        ACCEPTED = "accepted"
+        SILENCED = "silenced"
+        CLOSED = "closed"
+
+    patient = models.ForeignKey(
+        "patients.Patient", null=True, on_delete=models.CASCADE, related_name="alarms"
+    )
+    kind = models.CharField(max_length=30)
+    # Tells apart conditions of one kind: which part or detector failed, or BACKLOG for what old frames showed.
+    source = models.CharField(max_length=100, blank=True)
+    priority = models.PositiveSmallIntegerField()
+    reason = models.TextField()
+    raised_s = models.FloatField()
+    noticed_s = models.FloatField()
+    cleared_s = models.FloatField(null=True)
+    late = models.BooleanField(default=False)
+
+    state = models.CharField(max_length=10, choices=State)
+    due_s = models.FloatField(null=True)
+    round = models.PositiveIntegerField(default=0)
+    round_started_s = models.FloatField(null=True)
+    escalated = models.BooleanField(default=False)
+    owner = models.ForeignKey("staff.Caregiver", null=True, on_delete=models.PROTECT, related_name="alarms")
+    accepted_s = models.FloatField(null=True)
+
+    closed_s = models.FloatField(null=True)
+    closed_by = models.CharField(max_length=200, blank=True)
+    outcome = models.BooleanField(null=True)
+    note = models.TextField(blank=True)
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["due_s"], condition=models.Q(due_s__isnull=False), name="alarm_due"),
+            models.Index(fields=["state"], name="alarm_state"),
+            models.Index(fields=["patient", "kind", "source"], name="alarm_condition"),
+            models.Index(fields=["kind"], condition=models.Q(cleared_s=None), name="alarm_uncleared"),
+        ]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["patient", "kind", "source"], condition=models.Q(cleared_s=None), name="one_episode"
+            ),
+            models.UniqueConstraint(
+                fields=["kind", "source"],
+                condition=models.Q(cleared_s=None, patient=None),
+                name="one_system_episode",
+            ),
+        ]
+
+    @property
+    def traits(self) -> AlarmKind:
+        return KINDS[self.kind]
+
+    @property
+    def latches(self) -> bool:
+        """Whether it waits for a person even after its condition has ended."""
+        if self.round == 0:
+            return False
+        return self.traits.lethal or (self.late and self.priority == Priority.HIGH)
+
+
+OPEN_STATES = (Alarm.State.CALLING, Alarm.State.ACCEPTED, Alarm.State.SILENCED)
+
+
+class Call(models.Model):
+    """One ringing of one phone. `result` is empty while it rings."""
+
+    alarm = models.ForeignKey(Alarm, on_delete=models.CASCADE, related_name="calls")
+    round = models.PositiveIntegerField()
+    caregiver = models.ForeignKey("staff.Caregiver", on_delete=models.PROTECT, related_name="calls")
+    sent_s = models.FloatField()
+    shown_s = models.FloatField(null=True)
+    ended_s = models.FloatField(null=True)
+    result = models.CharField(max_length=12, blank=True)

@@ -1,0 +1,66 @@
+from django.core.exceptions import RequestDataTooBig
+from django.db import IntegrityError, OperationalError
+from django.http import HttpRequest, HttpResponse
+from ninja import NinjaAPI, Swagger
+from ninja.errors import HttpError, ValidationError
+from redis import RedisError
+
+from smart.core.access import LoginAuth, TokenAuth
+from smart.core.errors import Refused
+from smart.core.schemas import explain
+from tracking.errors import TrackingError
+
+api = NinjaAPI(
+    title="SMART Central",
+    version="1",
+    auth=[TokenAuth(), LoginAuth()],
+    docs=Swagger(settings={"validatorUrl": None}),
+)
+for _app in ("patients", "monitoring", "interop", "alarms", "staff", "packs", "places", "core"):
+    api.add_router("", f"smart.{_app}.api.router")
+
+
+def _answer(request: HttpRequest, status: int, detail: str) -> HttpResponse:
+    return api.create_response(request, {"detail": detail}, status=status)
+
+
+@api.exception_handler(Refused)
+def _refused(request: HttpRequest, error: Refused) -> HttpResponse:
+    return _answer(request, error.status, str(error))
+
+
+@api.exception_handler(TrackingError)
+def _refused_by_tracking(request: HttpRequest, error: TrackingError) -> HttpResponse:
+    return _answer(request, 400, str(error))
+
+
+@api.exception_handler(ValidationError)
+def _invalid(request: HttpRequest, error: ValidationError) -> HttpResponse:
+    return _answer(request, 422, explain(error.errors))
+
+
+@api.exception_handler(HttpError)
+def _unreadable(request: HttpRequest, error: HttpError) -> HttpResponse:
+    if isinstance(error.__cause__, RequestDataTooBig):
+        return _too_big(request, error.__cause__)
+    return _answer(request, error.status_code, str(error))
+
+
+@api.exception_handler(RequestDataTooBig)
+def _too_big(request: HttpRequest, error: RequestDataTooBig) -> HttpResponse:
+    return _answer(request, 413, "A request's body may hold at most 1 MB.")
+
+
+@api.exception_handler(IntegrityError)
+def _overtaken(request: HttpRequest, error: IntegrityError) -> HttpResponse:
+    return _answer(request, 409, "Someone else made a conflicting change at the same moment.")
+
+
+@api.exception_handler(OperationalError)
+@api.exception_handler(RedisError)
+def _unavailable(request: HttpRequest, error: Exception) -> HttpResponse:
+    return _answer(request, 503, "The server cannot reach its storage just now. Try again.")
+
+
+def no_such_call(request: HttpRequest) -> HttpResponse:
+    return _answer(request, 404, "There is no such call. /api/v1/docs lists them.")

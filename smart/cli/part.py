@@ -1,0 +1,41 @@
+import argparse
+import re
+
+from smart.cli import CommandError
+from smart.cli.bootstrap import start_django
+from smart.cli.options import add_address_options, stop_on_signals
+from smart.supervisor.children import exit_with_supervisor
+
+_ROLES = ("web", "analysis", "jobs", "listener", "sweeper", "simulator")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("name", help=f"{', '.join(_ROLES)}; add a suffix, as in analysis-2, to run several")
+    add_address_options(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    role = args.name.partition("-")[0]
+    if role not in _ROLES or not re.fullmatch(r"[a-z0-9-]{1,60}", args.name):
+        raise CommandError(f"a part's name is one of {', '.join(_ROLES)}, with an optional suffix such as -2")
+    exit_with_supervisor()
+    start_django()
+
+    from smart.supervisor import parts
+
+    if role == "web":
+        parts.run_web(args.host, args.port)
+    elif role == "analysis":
+        parts.run_analysis_worker(args.name)
+    elif role == "jobs":
+        parts.run_jobs_worker(args.name)
+    elif role == "listener":
+        parts.run_listener(args.name, args.host, args.udp_port, stop_on_signals())
+    elif role == "sweeper":
+        from smart.monitoring.sweeper import sweep_until
+
+        sweep_until(stop_on_signals(), args.name)
+    else:
+        from smart.simulation import runner
+
+        runner.run(args.host, args.port, args.udp_port)

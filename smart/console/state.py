@@ -1,0 +1,98 @@
+"""What live pages know: collections of objects, and the events that say which have changed."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from django.db.models import Max, Q, QuerySet
+from pydantic import BaseModel
+from redis import RedisError
+
+from smart.alarms.models import OPEN_STATES
+from smart.alarms.shown import all_alarms, show_alarms
+from smart.core.models import Event
+from smart.monitoring import vitals, watchdog
+from smart.packs import ledger
+from smart.packs.models import Pack, UnknownPack
+from smart.packs.shown import show_packs, show_unknown_packs
+from smart.patients.models import Wearing
+from smart.patients.queries import enrolled
+from smart.patients.shown import show_records
+from smart.places.shown import show_detectors, show_equipment, show_tags
+from smart.staff.shown import all_caregivers, show_caregivers
+from tracking.models import Detector, Equipment, Tag
+from tracking.queries import site_plan
+
+State = dict[str, dict[str, Any]]
+
+_COLLECTIONS: dict[str, tuple[Callable[[], QuerySet[Any]], Callable[[Any], Iterable[BaseModel]]]] = {
+    "patients": (enrolled, show_records),
+    "alarms": (lambda: all_alarms().filter(state__in=OPEN_STATES), show_alarms),
+    "caregivers": (all_caregivers, show_caregivers),
+    "packs": (Pack.objects.all, show_packs),
+    "unknown_packs": (UnknownPack.objects.all, show_unknown_packs),
+    "tags": (Tag.objects.all, show_tags),
+    "detectors": (Detector.objects.all, show_detectors),
+    "equipment": (Equipment.objects.all, show_equipment),
+}
+_LATE_COMMIT_S = 30.0
+_MAX_AWAITED_EVENTS = 500
+
+
+def snapshot() -> State:
+    return {name: _load(name) for name in ("site", *_COLLECTIONS)}
+
+
+class ChangeFeed:
+    """Follows the events from now on. An object is always read as it is now, so their order does not matter."""
+
+    def __init__(self) -> None:
+        self._last_id: int = Event.objects.aggregate(last=Max("id"))["last"] or 0
+        # On PostgreSQL a lower id can be committed after a higher one.
+        self._awaited_until_s: dict[int, float] = {}
+
+    def read(self, now_s: float) -> State:
+        awaited = {id: until_s for id, until_s in self._awaited_until_s.items() if now_s < until_s}
+        events = Event.objects.filter(Q(id__gt=self._last_id) | Q(id__in=awaited)).order_by("id")
+        changed: dict[str, set[str]] = defaultdict(set)
+        last_id = self._last_id
+        for event in events:
+            changed[event.collection].update(event.keys)
+            awaited.pop(event.id, None)
+            skipped = range(max(last_id + 1, event.id - _MAX_AWAITED_EVENTS), event.id)
+            awaited |= dict.fromkeys(skipped, now_s + _LATE_COMMIT_S)
+            last_id = max(last_id, event.id)
+        changes = {name: dict.fromkeys(keys) | _load(name, keys) for name, keys in changed.items()}
+        self._last_id, self._awaited_until_s = last_id, awaited
+        return changes
+
+
+def present_moment(now_s: float) -> dict[str, Any]:
+    """The body of a `vitals` message."""
+    try:
+        heard = ledger.last_heard()
+    except RedisError:
+        heard = {}
+    return {
+        "patients": vitals.read(dict(Wearing.objects.filter(ended_s=None).values_list("id", "patient_id"))),
+        "packs": {
+            pack_id: {"ecg": last.ecg, "spo2": last.spo2, "pulse": last.pulse, "battery": last.battery}
+            for pack_id, last in heard.items()
+            if abs(now_s - last.at_s) <= vitals.FRESH_FOR_S
+        },
+        "failed_parts": watchdog.failed_parts(now_s),
+        "detectors_heard": dict(
+            Detector.objects.exclude(last_heard_s=None).values_list("id", "last_heard_s")
+        ),
+    }
+
+
+def _load(name: str, keys: set[str] | None = None) -> dict[str, Any]:
+    if name == "site":
+        plan = site_plan()
+        return {"plan": {"name": plan["name"], "zones": plan["zones"]}} if plan else {}
+    rows, show = _COLLECTIONS[name]
+    shown = (
+        each.model_dump(mode="json") for each in show(rows() if keys is None else rows().filter(pk__in=keys))
+    )
+    return {str(each["id"]): each for each in shown}

@@ -1,0 +1,53 @@
+"""Who is making an API call."""
+
+from dataclasses import dataclass
+
+from django.http import HttpRequest
+from ninja.security import HttpBearer, SessionAuth
+
+from smart.core import tokens
+from smart.core.errors import Forbidden
+from smart.staff.models import ApiToken, Caregiver
+
+
+@dataclass(frozen=True)
+class Actor:
+    name: str
+    is_administrator: bool
+    caregiver: Caregiver | None = None
+
+
+class TokenAuth(HttpBearer):
+    def authenticate(self, request: HttpRequest, token: str) -> Actor | None:
+        known = ApiToken.objects.filter(digest=tokens.digest(token)).first()
+        return known and Actor(f"token:{known.name}", is_administrator=True)
+
+
+class LoginAuth(SessionAuth):
+    def _get_key(self, request: HttpRequest) -> str | None:
+        # A caller with no login is told so, not that a CSRF token is missing.
+        return super()._get_key(request) if request.user.is_authenticated else None
+
+    def authenticate(self, request: HttpRequest, key: str | None) -> Actor | None:
+        if not request.user.is_authenticated:
+            return None
+        caregiver = Caregiver.objects.select_related("user").filter(user=request.user).first()
+        return Actor(request.user.get_username(), request.user.is_superuser, caregiver)
+
+
+def actor_of(request: HttpRequest) -> Actor:
+    return request.auth  # type: ignore[attr-defined]
+
+
+def administrator_of(request: HttpRequest) -> Actor:
+    actor = actor_of(request)
+    if not actor.is_administrator:
+        raise Forbidden("Only an administrator may do this.")
+    return actor
+
+
+def caregiver_of(request: HttpRequest) -> Caregiver:
+    caregiver = actor_of(request).caregiver
+    if caregiver is None:
+        raise Forbidden("Only a caregiver who is logged in may do this.")
+    return caregiver

@@ -1,0 +1,61 @@
+from typing import Any
+
+from django.db import transaction
+from django.http import HttpRequest
+from ninja import Body, Query, Router
+from pydantic import BaseModel
+
+from smart.core import site_settings
+from smart.core.access import administrator_of
+from smart.core.changes import announce
+from smart.core.models import AuditEntry, Part
+from smart.core.schemas import Page, Paging
+from smart.core.site_settings import SiteSettings
+from smart.patients.queries import enrolled
+
+router = Router(tags=["site"])
+
+
+class AuditOut(BaseModel):
+    at: float
+    actor: str
+    action: str
+    subject: str
+    detail: dict[str, Any]
+
+
+class PartOut(BaseModel):
+    name: str
+    role: str
+    last_heard: float
+    counters: dict[str, int]
+
+
+@router.get("/parts", response=Page[PartOut])
+def list_parts(request: HttpRequest, paging: Query[Paging]) -> Any:
+    parts = Part.objects.order_by("name")
+    return paging.cut(parts, lambda rows: [vars(row) | {"last_heard": row.beat_s} for row in rows])
+
+
+@router.get("/settings", response=SiteSettings)
+def get_settings(request: HttpRequest) -> SiteSettings:
+    return site_settings.current()
+
+
+@router.patch("/settings", response=SiteSettings)
+def change_settings(request: HttpRequest, body: Body[SiteSettings]) -> SiteSettings:
+    with transaction.atomic():
+        changed = site_settings.change(
+            body.model_dump(mode="json", exclude_unset=True), actor=administrator_of(request).name
+        )
+        announce("patients", *enrolled().values_list("id", flat=True))
+    return changed
+
+
+@router.get("/audit", response=Page[AuditOut])
+def list_audit(request: HttpRequest, paging: Query[Paging], subject: str | None = None) -> Any:
+    administrator_of(request)
+    entries = AuditEntry.objects.order_by("-id")
+    if subject is not None:
+        entries = entries.filter(subject=subject)
+    return paging.cut(entries, lambda rows: [vars(row) | {"at": row.at_s} for row in rows])

@@ -1,0 +1,32 @@
+from django.db import models
+
+
+class AuditEntry(models.Model):
+    at_s = models.FloatField()
+    actor = models.CharField(max_length=200)
+    action = models.CharField(max_length=50)
+    subject = models.CharField(max_length=200, db_index=True)
+    detail = models.JSONField(default=dict)
+
+
+class Event(models.Model):
+    """Names objects that pages must read again. Written with the change itself, so none is ever lost."""
+
+    at_s = models.FloatField()
+    collection = models.CharField(max_length=20)
+    keys = models.JSONField()
+
+
+class Part(models.Model):
+    """One process of the server, and when it last proved that it works."""
+
+    name = models.CharField(primary_key=True, max_length=100)
+    role = models.CharField(max_length=20)
+    beat_s = models.FloatField()
+    counters = models.JSONField(default=dict)
+
+
+class StoredSettings(models.Model):
+    """The one row of `SiteSettings` values that the site has changed."""
+
+    changed = models.JSONField(default=dict)

@@ -1,0 +1,52 @@
+"""The rules that belong to a site. docs/alarms.md explains each."""
+
+from typing import Annotated, Any, Literal
+
+from django.db import transaction
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from smart.core.changes import audit
+from smart.core.errors import Refused
+from smart.core.models import StoredSettings
+from smart.core.schemas import explain
+from smart.patients.limits import LimitChanges, limits_for
+
+RoleName = Literal["nurse", "paramedic", "physician", "technician"]
+_Roles = Annotated[tuple[RoleName, ...], Field(min_length=1, max_length=4)]
+
+
+class SiteSettings(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    confirm_s: float = Field(3.0, ge=1, le=30)
+    answer_s: float = Field(30.0, ge=5, le=300)
+    defer_s: float = Field(60.0, ge=5, le=600)
+    lethal_everyone_s: float = Field(10.0, ge=0, le=30)
+    lethal_recall_s: float = Field(60.0, ge=10, le=600)
+    quiet_s: float = Field(600.0, ge=10, le=3600)
+    short_quiet_s: float = Field(180.0, ge=10, le=3600)
+    new_episode_s: float = Field(15.0, ge=0, le=600)
+    low_priority_new_episode_s: float = Field(300.0, ge=0, le=3600)
+    no_contact_s: float = Field(15.0, ge=5, le=120)
+    clinical_roles: _Roles = ("nurse", "paramedic", "physician")
+    technical_roles: _Roles = ("technician", "nurse", "paramedic")
+    adult_limits: LimitChanges = LimitChanges()
+    analysis_profile: Literal["default", "classic"] = "default"
+
+
+def current() -> SiteSettings:
+    return SiteSettings(**(StoredSettings.objects.values_list("changed", flat=True).first() or {}))
+
+
+@transaction.atomic
+def change(values: dict[str, Any], *, actor: str) -> SiteSettings:
+    stored, _ = StoredSettings.objects.select_for_update().get_or_create(pk=1)
+    try:
+        changed = SiteSettings(**(stored.changed | values))
+    except ValidationError as error:
+        raise Refused(explain(error.errors())) from error
+    limits_for(None, site=changed.adult_limits.given(), profile=changed.analysis_profile, strict=True)
+    stored.changed = changed.model_dump(mode="json", exclude_unset=True)
+    stored.save()
+    audit(actor, "change_settings", "site", {name: stored.changed[name] for name in values})
+    return changed

@@ -1,0 +1,94 @@
+from typing import Any
+
+import msgspec
+import numpy as np
+from django.http import HttpRequest, HttpResponse
+from ninja import Query, Router
+from pydantic import BaseModel, Field
+
+from smart.core import clock
+from smart.core.errors import Refused
+from smart.core.schemas import Page, Paging
+from smart.monitoring import archive
+from smart.patients.queries import get_patient
+
+MAX_VALUES = 2_000_000
+router = Router(tags=["signals"])
+
+
+class Span(BaseModel):
+    start: float | None = Field(None, allow_inf_nan=False, description="By default, a minute before the end.")
+    end: float | None = Field(None, allow_inf_nan=False, description="By default, now.")
+
+    def checked(self, patient_id: int, channel: str) -> tuple[float, float]:
+        get_patient(patient_id)
+        end_s = clock.now_s() if self.end is None else self.end
+        start_s = end_s - 60 if self.start is None else self.start
+        if start_s > end_s:
+            raise Refused("start is after end.")
+        if archive.archived_count(patient_id, channel, start_s, end_s) > MAX_VALUES:
+            raise Refused(
+                f"That span holds over {MAX_VALUES:,} values. Ask for a shorter one, or export the visit."
+            )
+        return start_s, end_s
+
+
+class PagedSpan(Span, Paging):
+    pass
+
+
+class EcgSegment(BaseModel):
+    t: float
+    fs: float
+    mv: list[float | None]
+
+
+class PlethSegment(BaseModel):
+    t: float
+    fs: float
+    values: list[float | None]
+
+
+class Ecg(BaseModel):
+    segments: list[EcgSegment]
+
+
+class Pleth(BaseModel):
+    segments: list[PlethSegment]
+
+
+class NumbersOut(BaseModel):
+    t: float
+    spo2: float | None
+    pulse: float | None
+    battery: float | None
+
+
+def _segments(patient_id: int, channel: str, span: Span, name: str, decimals: int) -> HttpResponse:
+    segments = [
+        {"t": each.t_s, "fs": each.rate_hz, name: np.round(each.samples.astype(float), decimals).tolist()}
+        for each in archive.read_segments(patient_id, channel, *span.checked(patient_id, channel))
+    ]
+    # msgspec writes NaN as null, and spares pydantic checking every sample.
+    return HttpResponse(msgspec.json.encode({"segments": segments}), content_type="application/json")
+
+
+@router.get("/patients/{int:patient_id}/ecg", response=Ecg)
+def read_ecg(request: HttpRequest, patient_id: int, span: Query[Span]) -> HttpResponse:
+    return _segments(patient_id, "ecg", span, "mv", 3)
+
+
+@router.get("/patients/{int:patient_id}/pleth", response=Pleth)
+def read_pleth(request: HttpRequest, patient_id: int, span: Query[Span]) -> HttpResponse:
+    return _segments(patient_id, "pleth", span, "values", 6)
+
+
+@router.get("/patients/{int:patient_id}/numbers", response=Page[NumbersOut])
+def read_numbers(request: HttpRequest, patient_id: int, span: Query[PagedSpan]) -> Any:
+    return span.cut(
+        archive.read_numbers(patient_id, *span.checked(patient_id, "numbers")),
+        lambda rows: [
+            NumbersOut(t=n.t_s, spo2=n.spo2_percent, pulse=n.pulse_bpm, battery=n.battery_percent)
+            for n in rows
+        ],
+    )

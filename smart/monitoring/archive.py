@@ -1,0 +1,72 @@
+"""Reads a patient's raw signals: the archive's chunks, and the frames still on their way there."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from django.db.models import Max, Min, QuerySet, Sum
+
+from smart.monitoring import chunks, streams
+from smart.monitoring.models import Chunk, Shard
+from smart.monitoring.segments import Numbers, Segment, join, numbers_of, segments_of
+from smart.packs.frames import PackFrame
+from smart.patients.models import Wearing
+
+_T = TypeVar("_T")
+
+
+def read_segments(patient_id: int, channel: str, start_s: float, end_s: float) -> list[Segment]:
+    """`channel` is "ecg" or "pleth". The span includes its start and not its end."""
+    rows, frames = _with_waiting_frames(patient_id, lambda: _rows(patient_id, channel, start_s, end_s))
+    pieces = [chunks.decode_samples(bytes(data), t_s) for t_s, data in rows] + segments_of(frames, channel)
+    cut = (segment.between(start_s, end_s) for segment in join(pieces))
+    return [segment for segment in cut if len(segment.samples)]
+
+
+def read_numbers(patient_id: int, start_s: float, end_s: float) -> list[Numbers]:
+    rows, frames = _with_waiting_frames(patient_id, lambda: _rows(patient_id, "numbers", start_s, end_s))
+    numbers = [each for t_s, data in rows for each in chunks.decode_numbers(bytes(data), t_s)]
+    inside = (each for each in numbers + numbers_of(frames) if start_s <= each.t_s < end_s)
+    return sorted(inside, key=lambda each: each.t_s)
+
+
+def recorded_span(patient_id: int) -> tuple[float, float] | None:
+    stored = Chunk.objects.filter(patient_id=patient_id)
+    ends, frames = _with_waiting_frames(patient_id, lambda: stored.aggregate(Min("start_s"), Max("end_s")))
+    times_s = [t_s for t_s in ends.values() if t_s is not None]
+    times_s += [t_s for frame in frames for t_s in (frame.t_s, frame.end_s)]
+    return (min(times_s), max(times_s)) if times_s else None
+
+
+def archived_count(patient_id: int, channel: str, start_s: float, end_s: float) -> int:
+    """Roughly how many values a read would give, without making it."""
+    return _overlapping(patient_id, channel, start_s, end_s).aggregate(total=Sum("count"))["total"] or 0
+
+
+def _overlapping(patient_id: int, channel: str, start_s: float, end_s: float) -> QuerySet[Chunk]:
+    return Chunk.objects.filter(
+        patient_id=patient_id,
+        channel=channel,
+        start_s__range=(start_s - chunks.MAX_CHUNK_S, end_s),
+        end_s__gte=start_s,
+    )
+
+
+def _rows(patient_id: int, channel: str, start_s: float, end_s: float) -> list[tuple[float, bytes]]:
+    return list(_overlapping(patient_id, channel, start_s, end_s).values_list("start_s", "data"))
+
+
+def _with_waiting_frames(patient_id: int, read_archive: Callable[[], _T]) -> tuple[_T, list[PackFrame]]:
+    """If the archiver commits during a read, the read is repeated, so that no frame is counted twice."""
+    shards = dict(Wearing.objects.filter(patient_id=patient_id).values_list("id", "shard"))
+
+    def cursors() -> dict[int, str]:
+        stored = dict(Shard.objects.values_list("index", "archive_cursor"))
+        return {shard: stored.get(shard, "0-0") for shard in shards.values()}
+
+    while True:
+        before = cursors()
+        archived = read_archive()
+        if cursors() == before:
+            break
+    pages = (page for shard, cursor in before.items() for page in streams.pages(shard, cursor))
+    return archived, [frame for page in pages for frame in page if frame.wearing_id in shards]

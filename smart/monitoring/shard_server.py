@@ -1,0 +1,59 @@
+"""Analyses one shard, pass by pass, under a lease.
+
+The analysis state lives only in the worker's memory. A worker that lacks it rebuilds it from the frames just
+before the saved cursor, and reports nothing that those frames show a second time.
+"""
+
+from collections.abc import Callable
+
+from django.db import transaction
+
+from smart.core import clock, site_settings
+from smart.monitoring import reporting, streams, vitals
+from smart.monitoring.leases import Lease
+from smart.monitoring.models import STREAM_START, Shard
+from smart.monitoring.ward import Ward
+
+WARM_UP_S = 30.0
+_PASS_FRAMES = 2000
+_RECONCILE_EVERY_S = 1.0
+
+
+class ShardServer:
+    def __init__(self, index: int, cursor: str, profile: str) -> None:
+        self.ward, self.cursor = Ward(index, profile), cursor
+        self._reconciled_s = 0.0
+
+    @classmethod
+    def resume(cls, lease: Lease, kept: "ShardServer | None", *, beat: Callable[[], None]) -> "ShardServer":
+        cursor = Shard.objects.get(index=lease.shard).analysis_cursor
+        profile = site_settings.current().analysis_profile
+        if kept is not None and (kept.cursor, kept.ward.profile) == (cursor, profile):
+            return kept
+        server = cls(lease.shard, cursor, profile)
+        if cursor != STREAM_START:
+            for frames in streams.pages(lease.shard, streams.earlier(cursor, WARM_UP_S), until=cursor):
+                server.ward.analyse(frames, clock.now_s())
+                lease.renew()
+                beat()
+        return server
+
+    def run_pass(self, lease: Lease) -> bool:
+        """Analyse the waiting frames and say whether that was all of them. After an error, discard this server."""
+        read_s = clock.now_s()
+        frames, cursor = streams.read(lease.shard, self.cursor, most=_PASS_FRAMES)
+        caught_up = len(frames) < _PASS_FRAMES
+        outcome = self.ward.analyse(frames, clock.now_s())
+        should_reconcile = abs(read_s - self._reconciled_s) >= _RECONCILE_EVERY_S
+        if frames or outcome.conditions or should_reconcile:
+            with transaction.atomic():
+                analysed_until_s = read_s if caught_up else frames[-1].arrived_s
+                lease.renew(analysis_cursor=cursor, analysed_until_s=analysed_until_s)
+                for patient_id, lane, condition in outcome.conditions:
+                    reporting.report(patient_id, lane, condition, read_s)
+                if should_reconcile:
+                    reporting.reconcile(self.ward, read_s)
+                    self._reconciled_s = read_s
+        self.cursor = cursor
+        vitals.write(outcome.vitals)
+        return caught_up

@@ -1,0 +1,66 @@
+"""Acts on every deadline column, twice a second."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+
+from django.db import connection
+
+from smart.alarms.actions import sweep_alarms
+from smart.core import clock, parts
+from smart.monitoring import leases, tasks, watchdog
+from smart.monitoring.archiver import ARCHIVE_EVERY_S
+from smart.monitoring.contact import sweep_silent_packs
+from smart.monitoring.models import Shard
+from smart.patients.actions import sweep_silences
+from smart.staff.actions import sweep_silent_phones
+from tracking import actions as tracking
+
+# After a start, packs need a moment to reconnect.
+_START_GRACE_S = 8.0
+_SWEEP_EVERY_S = 0.5
+_logger = logging.getLogger(__name__)
+_failing_steps: set[str] = set()
+
+
+def sweep_until(stop: threading.Event, name: str) -> None:
+    leases.ensure_shards()
+    started_s = time.monotonic()
+    while not stop.is_set():
+        sweep_s = time.monotonic()
+        steps = [sweep_silent_phones, sweep_silences, sweep_alarms, tracking.sweep, watchdog.check]
+        works = all([attempt(step) for step in steps])
+        # These need Valkey, whose failure has its own alarm.
+        attempt(_dispatch)
+        if sweep_s - started_s >= _START_GRACE_S:
+            attempt(sweep_silent_packs)
+        if works:
+            attempt(lambda _: parts.beat(name, parts.Role.SWEEPER))
+        stop.wait(sweep_s + _SWEEP_EVERY_S - time.monotonic())
+
+
+def attempt(step: Callable[[float], None]) -> bool:
+    """One failing step must not hold up the others. Only the first failure in a row is logged."""
+    try:
+        step(clock.now_s())
+    except Exception:
+        if step.__qualname__ not in _failing_steps:
+            _logger.exception("%s failed", step.__qualname__)
+        _failing_steps.add(step.__qualname__)
+        connection.close()
+        return False
+    _failing_steps.discard(step.__qualname__)
+    return True
+
+
+def _dispatch(now_s: float) -> None:
+    if parts.heard_within(parts.Role.ANALYSIS, parts.SILENCE_LIMIT_S):
+        for lease in leases.claim_expired(now_s):
+            tasks.serve_shard.delay(lease.shard, lease.token)
+    due = Shard.objects.exclude(archive_due_s__range=(now_s, now_s + 2 * ARCHIVE_EVERY_S))
+    for index in list(due.values_list("index", flat=True)):
+        if due.filter(index=index).update(archive_due_s=now_s + ARCHIVE_EVERY_S):
+            tasks.archive_shard.apply_async((index,), expires=ARCHIVE_EVERY_S)
+            if index == 0:
+                tasks.tidy_up.apply_async(expires=ARCHIVE_EVERY_S)

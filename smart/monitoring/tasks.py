@@ -1,0 +1,54 @@
+"""Celery's tasks. Each shard has one chain of `serve_shard` tasks, which the sweeper restarts if it breaks."""
+
+import contextlib
+import time
+
+from celery import Task
+
+from smart.celery import ANALYSIS_QUEUE, JOBS_QUEUE, app, own_queue, part_name
+from smart.core import clock, parts
+from smart.core.models import Event
+from smart.monitoring import archiver, vitals
+from smart.monitoring.leases import LEASE_S, Lease, LeaseLost
+from smart.monitoring.shard_server import ShardServer
+from smart.packs.actions import forget_unknown_packs
+from smart.patients.models import Wearing
+
+_PASS_EVERY_S = 0.25
+_PASSES_WHEN_ALONE = 4
+_EVENTS_KEPT_S = 300.0
+
+_servers: dict[int, ShardServer] = {}
+_next_pass_s: dict[int, float] = {}
+
+
+@app.task(bind=True, queue=ANALYSIS_QUEUE)
+def serve_shard(task: Task, shard: int, token: int) -> None:
+    worker = part_name(task.request.hostname)
+    with contextlib.suppress(LeaseLost):
+        lease = Lease(shard, token).taken_over()
+        kept = _servers.pop(shard, None)
+        server = ShardServer.resume(lease, kept, beat=lambda: parts.beat(worker, parts.Role.ANALYSIS))
+        for _ in range(1 if _servers else _PASSES_WHEN_ALONE):
+            time.sleep(max(0.0, _next_pass_s.get(shard, 0.0) - time.monotonic()))
+            started_s = time.monotonic()
+            _next_pass_s[shard] = started_s + _PASS_EVERY_S if server.run_pass(lease) else started_s
+        # Going back to the same worker keeps the analysis state warm.
+        workers = sorted(parts.heard_within(parts.Role.ANALYSIS, LEASE_S) | {worker})
+        next_worker = workers[shard % len(workers)]
+        if next_worker == worker:
+            _servers[shard] = server
+        serve_shard.apply_async((shard, lease.token), queue=own_queue(next_worker))
+
+
+@app.task(queue=JOBS_QUEUE)
+def archive_shard(shard: int) -> None:
+    archiver.archive_shard(shard)
+
+
+@app.task(queue=JOBS_QUEUE)
+def tidy_up() -> None:
+    now_s = clock.now_s()
+    Event.objects.filter(at_s__lt=now_s - _EVENTS_KEPT_S).delete()
+    forget_unknown_packs(now_s)
+    vitals.keep_only(set(Wearing.objects.filter(ended_s=None).values_list("id", flat=True)))

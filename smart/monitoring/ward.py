@@ -1,0 +1,127 @@
+"""One shard's patients in a worker's memory: their lanes and their analysis."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
+
+import analysis
+from analysis import Condition, Frame, Kind, Limits, Reading
+from smart.alarms.actions import LATE_AFTER_S
+from smart.alarms.models import BACKLOG
+from smart.core import site_settings
+from smart.monitoring.lanes import Lanes
+from smart.packs.frames import PackFrame
+from smart.patients.models import Wearing
+
+LIVE = ""
+_ROSTER_EVERY_S = 1.0
+_BACKLOG_IDLE_S = 15.0
+# The present is what matters of these.
+_NOT_FROM_BACKLOG = (Kind.BATTERY_LOW, Kind.NO_SIGNAL, Kind.SPO2_SENSOR_OFF)
+
+
+@dataclass
+class Bed:
+    """One wearing. `fed_s` and `fed_until_s` have an entry for each lane that the monitor knows."""
+
+    patient_id: int
+    limits: Limits
+    is_worn: bool
+    lanes: Lanes = field(default_factory=Lanes)
+    fed_s: dict[str, float] = field(default_factory=dict)
+    fed_until_s: dict[str, float] = field(default_factory=dict)
+    backlog_seen_s: float = 0.0
+    failed_s: float | None = None
+
+
+@dataclass
+class Outcome:
+    """Each condition comes with its patient's id and its lane."""
+
+    conditions: list[tuple[int, str, Condition]] = field(default_factory=list)
+    vitals: dict[int, tuple[float, Reading]] = field(default_factory=dict)
+
+
+class Ward:
+    def __init__(self, shard: int, profile: str) -> None:
+        self.shard, self.profile = shard, profile
+        self.beds: dict[int, Bed] = {}
+        self._monitor = analysis.Monitor(profile)
+        self._roster_read_s = -_ROSTER_EVERY_S
+
+    def analyse(self, frames: Sequence[PackFrame], now_s: float) -> Outcome:
+        wearing_ids = {frame.wearing_id for frame in frames if frame.wearing_id is not None}
+        if wearing_ids - self.beds.keys() or abs(now_s - self._roster_read_s) >= _ROSTER_EVERY_S:
+            self._read_roster(wearing_ids, now_s)
+        for frame in frames:
+            if frame.wearing_id is not None and (bed := self.beds.get(frame.wearing_id)):
+                bed.lanes.add(frame, is_past=not bed.is_worn)
+
+        batch: dict[Hashable, Sequence[Frame]] = {}
+        for wearing_id, bed in self.beds.items():
+            for lane, ready in (
+                (LIVE, bed.lanes.take_present(now_s)),
+                (BACKLOG, bed.lanes.take_backlog(now_s)),
+            ):
+                if ready:
+                    self._note_feeding(wearing_id, lane, ready, now_s)
+                    batch[wearing_id, lane] = [frame.for_analysis() for frame in ready]
+
+        outcome = Outcome()
+        found = self._monitor.feed(batch) if batch else {}
+        for wearing_id, bed in self.beds.items():
+            for lane in bed.fed_s:
+                if findings := found.get((wearing_id, lane)):
+                    bed.failed_s = now_s if findings.failed else bed.failed_s
+                    outcome.conditions += [
+                        (bed.patient_id, lane, c) for c in _worth_telling(findings.conditions, lane)
+                    ]
+                    newest = bed.lanes.newest
+                    if lane == LIVE and findings.readings and newest and newest.lag_s <= LATE_AFTER_S:
+                        outcome.vitals[wearing_id] = (newest.arrived_s, findings.readings[-1])
+        return outcome
+
+    def active(self, wearing_id: int, lane: str) -> list[Condition]:
+        return _worth_telling(self._monitor.active((wearing_id, lane)), lane)
+
+    def _note_feeding(self, wearing_id: int, lane: str, frames: list[PackFrame], now_s: float) -> None:
+        bed = self.beds[wearing_id]
+        if lane not in bed.fed_s:
+            self._monitor.add((wearing_id, lane), bed.limits)
+            bed.fed_s[lane] = 0.0
+        # A frame of numbers alone has no length of its own.
+        bed.fed_s[lane] += sum(frame.end_s - frame.t_s or 0.5 for frame in frames)
+        bed.fed_until_s[lane] = frames[-1].end_s
+        if lane == BACKLOG:
+            bed.backlog_seen_s = now_s
+
+    def _read_roster(self, sending_ids: set[int], now_s: float) -> None:
+        self._roster_read_s = now_s
+        site = site_settings.current()
+        present = Wearing.objects.filter(patient__discharged_s=None).select_related("patient")
+        wearings = {wearing.id: wearing for wearing in present.filter(shard=self.shard, ended_s=None)}
+        for wearing in present.filter(id__in=(sending_ids | self.beds.keys()) - wearings.keys()):
+            wearings[wearing.id] = wearing
+        for wearing_id in self.beds.keys() - wearings.keys():
+            self._forget(wearing_id, LIVE, BACKLOG)
+            del self.beds[wearing_id]
+        for wearing_id, wearing in wearings.items():
+            limits = wearing.patient.limits(site)
+            bed = self.beds.setdefault(wearing_id, Bed(wearing.patient_id, limits, is_worn=True))
+            bed.is_worn = wearing.ended_s is None
+            if not bed.is_worn:
+                self._forget(wearing_id, LIVE)
+            if abs(now_s - bed.backlog_seen_s) > _BACKLOG_IDLE_S:
+                self._forget(wearing_id, BACKLOG)
+            if limits != bed.limits:
+                bed.limits = limits
+                for lane in bed.fed_s:
+                    self._monitor.set_limits((wearing_id, lane), limits)
+
+    def _forget(self, wearing_id: int, *lanes: str) -> None:
+        for lane in lanes:
+            if self.beds[wearing_id].fed_s.pop(lane, None) is not None:
+                self._monitor.remove((wearing_id, lane))
+
+
+def _worth_telling(conditions: Iterable[Condition], lane: str) -> list[Condition]:
+    return [each for each in conditions if lane == LIVE or each.kind not in _NOT_FROM_BACKLOG]

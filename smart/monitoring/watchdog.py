@@ -1,0 +1,69 @@
+"""Raises the system's own alarms. Both the sweeper and the listener run it, so each notices the other's death."""
+
+import time
+
+from smart.alarms import actions
+from smart.alarms.kinds import ANALYSIS_BEHIND, DETECTOR_SILENT, PART_FAILED
+from smart.alarms.models import Alarm
+from smart.core import broker, parts
+from smart.monitoring.archiver import ARCHIVE_EVERY_S
+from smart.monitoring.models import Shard
+from tracking.models import Detector
+
+BEHIND_LIMIT_S = 10.0
+_ARCHIVE_LIMIT_S = 5 * ARCHIVE_EVERY_S
+_START_LIMIT_S = 60.0
+_BEHIND = "analysis lag"
+_EFFECTS = {
+    "analysis": "Rhythm and SpO2 alarms may be late",
+    "jobs": "Signals are waiting to be archived",
+    "archive": "Signals are waiting to be archived",
+    "listener": "Positions are not being updated",
+    "sweeper": "Alarms are not being escalated",
+    "valkey": "No signals are being received",
+}
+_loaded_s = time.monotonic()
+
+
+def failed_parts(now_s: float, *, is_starting: bool = False) -> list[str]:
+    """While `is_starting`, what has not worked yet has not failed."""
+    failed = parts.silent(now_s) + ([] if is_starting else parts.missing_roles())
+    if not broker.is_up():
+        failed.append("valkey")
+    shards = list(Shard.objects.all())
+    analysed_s = [shard.analysed_until_s for shard in shards if shard.analysed_until_s or not is_starting]
+    if not shards or now_s - min(analysed_s, default=now_s) > BEHIND_LIMIT_S:
+        failed.append(_BEHIND)
+    if any(now_s - shard.archived_s > _ARCHIVE_LIMIT_S for shard in shards):
+        failed.append("archive")
+    return failed
+
+
+def check(now_s: float) -> None:
+    is_starting = time.monotonic() - _loaded_s < _START_LIMIT_S
+    faults = {_fault(name) for name in failed_parts(now_s, is_starting=is_starting)}
+    for detector_id, zone in Detector.objects.filter(silent=True).values_list("id", "zone__name"):
+        if zone is not None:
+            faults.add(
+                (DETECTOR_SILENT, detector_id, f"Detector {detector_id} in {zone} has stopped reporting.")
+            )
+    raised = set(Alarm.objects.filter(patient=None, cleared_s=None).values_list("kind", "source"))
+    for kind, source, reason in faults:
+        if (kind, source) not in raised:
+            actions.raise_alarm(None, kind, reason, at_s=now_s, source=source)
+    for kind, source in raised - {(kind, source) for kind, source, _ in faults}:
+        actions.clear_alarm(None, kind, at_s=now_s, source=source)
+
+
+def report_death(name: str, now_s: float) -> None:
+    """For the supervisor, which sees a death before any heartbeat is missed."""
+    parts.mark_dead(name)
+    kind, source, reason = _fault(name)
+    actions.raise_alarm(None, kind, reason, at_s=now_s, source=source)
+
+
+def _fault(name: str) -> tuple[str, str, str]:
+    if name == _BEHIND:
+        return ANALYSIS_BEHIND, "", f"The analysis is over {BEHIND_LIMIT_S:g} s behind. Alarms will be late."
+    effect = _EFFECTS.get(name.partition("-")[0], "Monitoring may be impaired")
+    return PART_FAILED, name, f"The server's {name} part has stopped working. {effect}."

@@ -1,0 +1,94 @@
+from django.db import transaction
+
+from smart.core import clock, tokens
+from smart.core.changes import announce, audit
+from smart.core.errors import Conflict, NotFound, Refused
+from smart.packs.models import Pack, UnknownPack
+from smart.places.wearables import claim_tag
+
+MIN_OWN_TOKEN_LENGTH = 20
+MAX_UNKNOWN_PACKS = 50
+_UNKNOWN_PACK_REFRESH_S = 30.0
+_UNKNOWN_PACK_KEPT_S = 600.0
+
+
+@transaction.atomic
+def add_pack(number: str, tag_id: str | None, *, actor: str) -> tuple[Pack, str]:
+    token = tokens.new_token()
+    return _create(number, tag_id, tokens.digest(token), actor, "add_pack"), token
+
+
+@transaction.atomic
+def adopt_pack(unknown_id: int, number: str | None, *, actor: str) -> Pack:
+    unknown = UnknownPack.objects.select_for_update().filter(id=unknown_id).first()
+    if unknown is None:
+        raise NotFound("That pack is no longer waiting to be adopted.")
+    announce("unknown_packs", unknown.id)
+    unknown.delete()
+    return _create(number or unknown.number, None, unknown.token_digest, actor, "adopt_pack")
+
+
+@transaction.atomic
+def set_pack_tag(number: str, tag_id: str | None, *, actor: str) -> Pack:
+    pack = _locked(number)
+    pack.tag = claim_tag(tag_id, holder=pack, actor=actor)
+    pack.save()
+    audit(actor, "set_pack_tag", f"pack:{number}", {"tag": tag_id})
+    announce("packs", pack.id)
+    announce("patients", *pack.wearings.filter(ended_s=None).values_list("patient_id", flat=True))
+    return pack
+
+
+@transaction.atomic
+def replace_pack_token(number: str, *, actor: str) -> tuple[Pack, str]:
+    pack, token = _locked(number), tokens.new_token()
+    pack.token_digest = tokens.digest(token)
+    pack.save()
+    audit(actor, "replace_pack_token", f"pack:{number}")
+    return pack, token
+
+
+def recognise_pack(token: str, claimed_number: str, address: str) -> Pack | None:
+    """Find the pack that a token belongs to. A stranger is put before the operator, to adopt or ignore."""
+    digest, now_s = tokens.digest(token), clock.now_s()
+    if pack := Pack.objects.filter(token_digest=digest).first():
+        return pack
+    if len(token) < MIN_OWN_TOKEN_LENGTH:
+        return None
+    heard_s = dict(UnknownPack.objects.values_list("token_digest", "heard_s"))
+    is_full = digest not in heard_s and len(heard_s) >= MAX_UNKNOWN_PACKS
+    if is_full or now_s - heard_s.get(digest, 0.0) < _UNKNOWN_PACK_REFRESH_S:
+        return None
+    usable = claimed_number.isalnum() and len(claimed_number) <= 64
+    number = claimed_number if usable else digest[:6]
+    with transaction.atomic():
+        unknown, _ = UnknownPack.objects.update_or_create(
+            token_digest=digest, defaults={"number": number, "address": address[:64], "heard_s": now_s}
+        )
+        announce("unknown_packs", unknown.id)
+    return None
+
+
+@transaction.atomic
+def forget_unknown_packs(now_s: float) -> None:
+    gone = UnknownPack.objects.filter(heard_s__lt=now_s - _UNKNOWN_PACK_KEPT_S)
+    announce("unknown_packs", *gone.values_list("id", flat=True))
+    gone.delete()
+
+
+def _create(number: str, tag_id: str | None, token_digest: str, actor: str, action: str) -> Pack:
+    if not number:
+        raise Refused("A pack needs a number.")
+    if Pack.objects.filter(number=number).exists():
+        raise Conflict(f"There is already a pack {number}.")
+    pack = Pack.objects.create(number=number, token_digest=token_digest, tag=claim_tag(tag_id, actor=actor))
+    audit(actor, action, f"pack:{number}", {"tag": tag_id})
+    announce("packs", pack.id)
+    return pack
+
+
+def _locked(number: str) -> Pack:
+    pack = Pack.objects.select_for_update().filter(number=number).first()
+    if pack is None:
+        raise NotFound("There is no such pack.")
+    return pack

@@ -1,0 +1,63 @@
+from typing import Any
+
+from django.http import HttpRequest
+from ninja import Query, Router
+
+from smart.core.access import actor_of, administrator_of
+from smart.core.schemas import Body, Label, Page, Paging
+from smart.packs import actions
+from smart.packs.models import Pack, UnknownPack
+from smart.packs.shown import PackOut, UnknownPackOut, show_packs, show_unknown_packs
+
+router = Router(tags=["packs"])
+
+
+class PackTag(Body):
+    tag: Label | None = None
+
+
+class NewPack(PackTag):
+    number: Label
+
+
+class Adoption(Body):
+    number: Label | None = None
+
+
+class PackWithToken(PackOut):
+    token: str
+
+
+def _with_token(pack: Pack, token: str) -> PackWithToken:
+    return PackWithToken(**dict(show_packs([pack])[0]), token=token)
+
+
+@router.get("/packs", response=Page[PackOut])
+def list_packs(request: HttpRequest, paging: Query[Paging]) -> Any:
+    return paging.cut(Pack.objects.order_by("id"), show_packs)
+
+
+@router.post("/packs", response=PackWithToken)
+def add_pack(request: HttpRequest, body: NewPack) -> PackWithToken:
+    return _with_token(*actions.add_pack(body.number, body.tag, actor=actor_of(request).name))
+
+
+@router.patch("/packs/{number}", response=PackOut)
+def set_pack_tag(request: HttpRequest, number: str, body: PackTag) -> PackOut:
+    return show_packs([actions.set_pack_tag(number, body.tag, actor=actor_of(request).name)])[0]
+
+
+@router.post("/packs/{number}/token", response=PackWithToken)
+def replace_pack_token(request: HttpRequest, number: str) -> PackWithToken:
+    return _with_token(*actions.replace_pack_token(number, actor=administrator_of(request).name))
+
+
+@router.get("/unknown-packs", response=Page[UnknownPackOut])
+def list_unknown_packs(request: HttpRequest, paging: Query[Paging]) -> Any:
+    return paging.cut(UnknownPack.objects.order_by("id"), show_unknown_packs)
+
+
+@router.post("/unknown-packs/{int:unknown_id}/adopt", response=PackOut)
+def adopt_pack(request: HttpRequest, unknown_id: int, body: Adoption | None = None) -> PackOut:
+    number = body.number if body else None
+    return show_packs([actions.adopt_pack(unknown_id, number, actor=actor_of(request).name)])[0]

@@ -1,0 +1,158 @@
+"""A pack's frame: its JSON on the wire, and the compact form in which the server carries it."""
+
+import json
+from typing import Annotated
+
+import msgspec
+import numpy as np
+from msgspec import UNSET, Meta, Struct, UnsetType
+
+from analysis import Frame, Signal
+from analysis.types import MAX_RATE_HZ, MIN_RATE_HZ
+
+MAX_FRAME_S = 2.0
+MAX_FRAME_BYTES = 256 * 1024
+_MAX_SEQ = 2**40
+_MAX_BOOT_LENGTH = 64
+
+_Millivolts = Annotated[float, Meta(ge=-1e6, le=1e6)]
+_Percent = Annotated[float, Meta(ge=0, le=100)]
+
+
+class _Ecg(Struct):
+    fs: Annotated[float, Meta(ge=MIN_RATE_HZ, le=MAX_RATE_HZ)]
+    mv: list[_Millivolts | None]
+    leads_off: bool | None = None
+    range_mv: tuple[_Millivolts, _Millivolts] | None = None
+
+
+class _Pleth(Struct):
+    fs: Annotated[float, Meta(ge=10, le=MAX_RATE_HZ)]
+    values: list[Annotated[float, Meta(ge=-1e12, le=1e12)] | None]
+
+
+class _Wire(Struct):
+    boot: Annotated[str, Meta(min_length=1, max_length=_MAX_BOOT_LENGTH)]
+    seq: Annotated[int, Meta(ge=0, lt=_MAX_SEQ)]
+    t: Annotated[float, Meta(ge=-1e11, le=1e11)]
+    ecg: _Ecg | None = None
+    pleth: _Pleth | None = None
+    spo2: _Percent | UnsetType | None = UNSET
+    pulse: Annotated[float, Meta(ge=0, le=400)] | None = None
+    battery: _Percent | None = None
+
+
+class Samples(Struct, array_like=True):
+    rate_hz: float
+    float32: bytes
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.float32) / 4 / self.rate_hz
+
+    def signal(self) -> Signal:
+        return Signal(self.rate_hz, np.frombuffer(self.float32, "<f4"))
+
+
+class PackFrame(Struct, array_like=True):
+    """`t_s` is the pack's time until intake puts it on the server's clock and names the wearing.
+
+    Frames in this form wait in the streams across an upgrade, so fields are only ever appended, with defaults.
+    """
+
+    wearing_id: int | None
+    boot: str
+    seq: int
+    t_s: float
+    arrived_s: float
+    ecg: Samples | None = None
+    pleth: Samples | None = None
+    spo2_percent: float | None = None
+    spo2_sensor_off: bool = False
+    pulse_bpm: float | None = None
+    battery_percent: float | None = None
+    leads_off: bool | None = None
+    range_mv: tuple[float, float] | None = None
+
+    @property
+    def end_s(self) -> float:
+        ecg, pleth = self.ecg, self.pleth
+        return self.t_s + max(ecg.duration_s if ecg else 0.0, pleth.duration_s if pleth else 0.0)
+
+    @property
+    def lag_s(self) -> float:
+        return self.arrived_s - self.end_s
+
+    def for_analysis(self) -> Frame:
+        return Frame(
+            t_s=self.t_s,
+            ecg_mv=self.ecg.signal() if self.ecg else None,
+            pleth=self.pleth.signal() if self.pleth else None,
+            spo2_percent=self.spo2_percent,
+            pulse_bpm=self.pulse_bpm,
+            spo2_sensor_off=self.spo2_sensor_off,
+            battery_percent=self.battery_percent,
+            leads_off=self.leads_off,
+            range_mv=self.range_mv,
+        )
+
+
+class BadFrame(Exception):
+    """`boot` and `seq` are None where they could not be read."""
+
+    def __init__(self, cause: str, message: str | bytes) -> None:
+        super().__init__(cause)
+        self.boot, self.seq = _identity(message)
+
+
+_decode_wire = msgspec.json.Decoder(_Wire).decode
+pack_frame = msgspec.msgpack.Encoder().encode
+unpack_frame = msgspec.msgpack.Decoder(PackFrame).decode
+
+
+def parse_frame(message: str | bytes, arrived_s: float) -> PackFrame:
+    try:
+        if len(message) > MAX_FRAME_BYTES:
+            raise ValueError(f"a frame may have at most {MAX_FRAME_BYTES} bytes")
+        wire = _decode_wire(message)
+        ecg, pleth = wire.ecg, wire.pleth
+        if ecg and ecg.range_mv and ecg.range_mv[0] >= ecg.range_mv[1]:
+            raise ValueError("range_mv must be [low, high]")
+        return PackFrame(
+            wearing_id=None,
+            boot=wire.boot,
+            seq=wire.seq,
+            t_s=wire.t,
+            arrived_s=arrived_s,
+            ecg=_samples("ecg", ecg.fs, ecg.mv) if ecg else None,
+            pleth=_samples("pleth", pleth.fs, pleth.values) if pleth else None,
+            spo2_percent=None if wire.spo2 is UNSET else wire.spo2,
+            spo2_sensor_off=wire.spo2 is None,
+            pulse_bpm=wire.pulse,
+            battery_percent=wire.battery,
+            leads_off=ecg.leads_off if ecg else None,
+            range_mv=ecg.range_mv if ecg else None,
+        )
+    except (msgspec.DecodeError, ValueError) as error:
+        raise BadFrame(str(error), message) from error
+    except RecursionError as error:
+        raise BadFrame("the frame is nested too deeply", message) from error
+
+
+def _samples(name: str, rate_hz: float, values: list[float | None]) -> Samples | None:
+    if len(values) > MAX_FRAME_S * rate_hz + 1:
+        raise ValueError(f"{name} holds {len(values) / rate_hz:.2f} s; a frame may hold {MAX_FRAME_S:g} s")
+    return Samples(rate_hz, np.array(values, "<f4").tobytes()) if values else None
+
+
+def _identity(message: str | bytes) -> tuple[str | None, int | None]:
+    # The standard parser also reads NaN and Infinity, so a frame with one can still be settled.
+    try:
+        fields = json.loads(message)
+    except (ValueError, RecursionError):
+        return None, None
+    if not isinstance(fields, dict):
+        return None, None
+    boot, seq = fields.get("boot"), fields.get("seq")
+    is_boot = isinstance(boot, str) and 0 < len(boot) <= _MAX_BOOT_LENGTH and boot.isprintable()
+    return boot if is_boot else None, seq if type(seq) is int and 0 <= seq < _MAX_SEQ else None

@@ -1,0 +1,98 @@
+"""Which frames of each boot are settled. One atomic step drops repeats, stores the rest and counts them."""
+
+import functools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import msgspec
+
+from smart.core import broker
+from smart.packs.pack_clock import MAX_BACKLOG_S, BootClock
+
+_SETTLE = f"""
+local kept_s = {int(MAX_BACKLOG_S)}
+local function block(key, seq) return key .. ':' .. math.floor(seq / 65536) end
+local acks, i = {{}}, 1
+while i <= #ARGV do
+    local key, clock, count = ARGV[i], ARGV[i + 1], tonumber(ARGV[i + 2])
+    local acked = tonumber(redis.call('HGET', key, 'acked') or -1)
+    i = i + 3
+    for _ = 1, count do
+        local seq, stream, channel, frame = tonumber(ARGV[i]), ARGV[i + 1], ARGV[i + 2], ARGV[i + 3]
+        i = i + 4
+        if seq > acked and redis.call('GETBIT', block(key, seq), seq % 65536) == 0 then
+            if stream ~= '' then redis.call('XADD', stream, '*', 'f', frame) end
+            if channel ~= '' then redis.call('PUBLISH', channel, frame) end
+            if seq == acked + 1 then
+                repeat acked = acked + 1
+                until redis.call('GETBIT', block(key, acked + 1), (acked + 1) % 65536) == 0
+            else
+                redis.call('SETBIT', block(key, seq), seq % 65536, 1)
+                redis.call('EXPIRE', block(key, seq), kept_s)
+            end
+        end
+    end
+    redis.call('HSET', key, 'acked', acked)
+    if clock ~= '' then redis.call('HSET', key, 'clock', clock) end
+    redis.call('EXPIRE', key, kept_s)
+    acks[#acks + 1] = acked
+end
+return acks
+"""
+_HEARD_KEY = "packs:heard"
+
+
+@dataclass
+class BootEntries:
+    """Each entry is a `seq`, the stream and the channel that get it ("" for none), and the packed frame."""
+
+    pack_id: int
+    boot: str
+    clock: BootClock | None = None
+    entries: list[tuple[int, str, str, bytes]] = field(default_factory=list)
+
+
+class Heard(msgspec.Struct, array_like=True):
+    """A pack's latest frame of the present."""
+
+    at_s: float
+    ecg: bool
+    spo2: float | None
+    pulse: float | None
+    battery: float | None
+
+
+def settle(boots: Sequence[BootEntries]) -> list[int]:
+    """Return for each boot the `seq` up to which all frames are settled, or -1."""
+    arguments: list[Any] = []
+    for boot in boots:
+        clock = msgspec.msgpack.encode(boot.clock) if boot.clock else b""
+        arguments += [_key(boot.pack_id, boot.boot), clock, len(boot.entries)]
+        arguments += [part for entry in boot.entries for part in entry]
+    return _settle_script()(args=arguments) if boots else []
+
+
+def stored_clock(pack_id: int, boot: str) -> BootClock | None:
+    packed = broker.client().hget(_key(pack_id, boot), "clock")
+    return msgspec.msgpack.decode(packed, type=BootClock) if packed else None
+
+
+def note_heard(by_pack_id: Mapping[int, Heard]) -> None:
+    if by_pack_id:
+        packed = {pack_id: msgspec.msgpack.encode(heard) for pack_id, heard in by_pack_id.items()}
+        broker.client().hset(_HEARD_KEY, mapping=packed)
+
+
+def last_heard() -> dict[int, Heard]:
+    stored = broker.client().hgetall(_HEARD_KEY)
+    return {int(pack_id): msgspec.msgpack.decode(packed, type=Heard) for pack_id, packed in stored.items()}
+
+
+def _key(pack_id: int, boot: str) -> str:
+    return f"boot:{pack_id}:{boot.encode().hex()}"
+
+
+@functools.cache
+def _settle_script() -> Any:
+    return broker.client().register_script(_SETTLE)

@@ -1,0 +1,124 @@
+"""Puts a pack's times on the server's clock. Pure, given the time.
+
+An old timestamp means either a slow clock or a late frame. The pace tells them apart: a backlog arrives faster
+than it was recorded, so its lag shrinks, while a wrong clock's lag stays as it is.
+"""
+
+from collections.abc import Sequence
+
+from msgspec import Struct
+
+from smart.packs.frames import MAX_FRAME_S, PackFrame
+
+TRUSTED_LAG_S = 2.0
+CURRENT_LAG_S = 5.0
+MAX_BACKLOG_S = 7 * 86400.0
+_PACE_SPAN_S = 0.9
+_QUIET_S = MAX_FRAME_S + 0.5
+_MAX_HELD_FRAMES = 2000
+_STEADY_FOR_S = 5.0
+_MAX_ANCHORS = 20
+
+
+class BootClock(Struct, array_like=True):
+    """The offsets of one boot: each anchor is the first `seq` it applies to, and the seconds to add."""
+
+    anchors: list[tuple[int, float]]
+    began_s: float
+    newest_seq: int = -1
+    newest_t_s: float = 0.0
+    newest_duration_s: float = 0.0
+    newest_arrived_s: float = 0.0
+    wrong_since_s: float | None = None
+    wrong_by_s: float = 0.0
+
+    @property
+    def offset_s(self) -> float:
+        return self.anchors[-1][1]
+
+    def is_live(self, now_s: float) -> bool:
+        return abs(now_s - self.newest_t_s - self.newest_duration_s - self.offset_s) <= CURRENT_LAG_S
+
+    def place(self, frame: PackFrame, *, is_earlier_boot: bool = False) -> float:
+        """Return the frame's start on the server's clock."""
+        if frame.seq <= self.newest_seq:
+            return self._place_old(frame)
+        self._follow_step(frame)
+        if not is_earlier_boot:
+            self._follow_drift(frame)
+        self.newest_seq, self.newest_t_s = frame.seq, frame.t_s
+        self.newest_duration_s, self.newest_arrived_s = frame.end_s - frame.t_s, frame.arrived_s
+        return frame.t_s + self.offset_s
+
+    def _place_old(self, frame: PackFrame) -> float:
+        offset_s = next((s for seq, s in reversed(self.anchors) if seq <= frame.seq), self.anchors[0][1])
+        newest_s = self.newest_t_s + self.offset_s
+        if -MAX_BACKLOG_S < frame.t_s + offset_s - newest_s < _QUIET_S:
+            return frame.t_s + offset_s
+        # The pack's clock was stepped while it was out of contact. Counting frames is all that is left.
+        return newest_s - (self.newest_seq - frame.seq) * self.newest_duration_s
+
+    def _follow_step(self, frame: PackFrame) -> None:
+        if self.newest_seq < 0:
+            return
+        frames_on, moved_s = frame.seq - self.newest_seq, frame.t_s - self.newest_t_s
+        leapt = moved_s > frames_on * _QUIET_S and frame.lag_s - self.offset_s < -CURRENT_LAG_S
+        if leapt or moved_s < -_QUIET_S:
+            by_count_s = self.offset_s + frames_on * self.newest_duration_s - moved_s
+            self._anchor(frame.seq, min(by_count_s, frame.lag_s + TRUSTED_LAG_S))
+
+    def _follow_drift(self, frame: PackFrame) -> None:
+        lag_s = frame.lag_s - self.offset_s
+        if abs(lag_s) <= CURRENT_LAG_S:
+            self.wrong_since_s = None
+        elif self.wrong_since_s is None or abs(lag_s - self.wrong_by_s) > 1.0:
+            self.wrong_since_s, self.wrong_by_s = frame.arrived_s, lag_s
+        elif frame.arrived_s - self.wrong_since_s >= _STEADY_FOR_S:
+            self._anchor(frame.seq, _rounded_to_trust(frame.lag_s))
+
+    def _anchor(self, seq: int, offset_s: float) -> None:
+        self.anchors = [*self.anchors[1 - _MAX_ANCHORS :], (seq, offset_s)]
+        self.wrong_since_s = None
+
+
+def first_clock(
+    held: Sequence[PackFrame], *, live_boot: BootClock | None, worn_since_s: float, now_s: float
+) -> BootClock | None:
+    """Judge a new boot's clock from its first frames, in order of arrival. None means wait for more.
+
+    `live_boot` is another boot of the same pack that is sending the present, if there is one.
+    """
+    offset_s = _first_offset_s(held, live_boot, worn_since_s, now_s)
+    if offset_s is None:
+        return None
+    first = min(held, key=lambda frame: frame.seq)
+    return BootClock([(0, offset_s)], first.t_s + offset_s - first.seq * (first.end_s - first.t_s))
+
+
+def _first_offset_s(
+    held: Sequence[PackFrame], live_boot: BootClock | None, worn_since_s: float, now_s: float
+) -> float | None:
+    if abs(held[0].lag_s) <= TRUSTED_LAG_S:
+        return 0.0
+    newest_end_s, least_lag_s = max(frame.end_s for frame in held), min(frame.lag_s for frame in held)
+    has_paused = now_s - held[-1].arrived_s >= _QUIET_S or len(held) >= _MAX_HELD_FRAMES
+
+    def is_believable(offset_s: float) -> bool:
+        return max(worn_since_s, now_s - MAX_BACKLOG_S) <= newest_end_s + offset_s <= now_s + TRUSTED_LAG_S
+
+    if live_boot is not None:
+        if is_believable(live_boot.offset_s):
+            return live_boot.offset_s
+        return live_boot.began_s - newest_end_s if has_paused else None
+    earlier = [frame for frame in held if frame.arrived_s <= held[-1].arrived_s - _PACE_SPAN_S]
+    if earlier:
+        gained_s = min(frame.lag_s for frame in earlier) - least_lag_s
+        if gained_s < 0.3 * (held[-1].arrived_s - earlier[-1].arrived_s):
+            return _rounded_to_trust(least_lag_s)
+    if has_paused:
+        return 0.0 if is_believable(0.0) else _rounded_to_trust(least_lag_s)
+    return None
+
+
+def _rounded_to_trust(offset_s: float) -> float:
+    return 0.0 if abs(offset_s) <= TRUSTED_LAG_S else offset_s

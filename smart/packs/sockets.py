@@ -1,0 +1,122 @@
+"""`/ws/pack/`. A bare ASGI handler, because a Channels consumer costs twice as much for each message."""
+
+import asyncio
+import logging
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass, field
+from typing import Any
+from urllib.parse import parse_qs
+
+import msgspec
+
+from smart.core import clock
+from smart.core.threads import DatabaseThread
+from smart.packs.actions import recognise_pack
+from smart.packs.frames import BadFrame, PackFrame, parse_frame
+from smart.packs.intake import Delivery, Link, take_in
+
+MAX_UNSETTLED_FRAMES = 5000
+MAX_BOOTS_AT_ONCE = 32
+_BATCH_EVERY_S = 0.1
+_TRY_AGAIN_LATER = 4013
+
+_Message = dict[str, Any]
+_logger = logging.getLogger(__name__)
+
+
+@dataclass(eq=False)
+class _Socket:
+    link: Link
+    send: Callable[[_Message], Awaitable[None]]
+    frames: list[PackFrame] = field(default_factory=list)
+    refused: list[tuple[str, int]] = field(default_factory=list)
+    last_boot: str | None = None
+    is_open: bool = True
+
+    async def say(self, answer: _Message) -> None:
+        if self.is_open:
+            await self.send({"type": "websocket.send", "text": msgspec.json.encode(answer).decode()})
+
+    async def close(self, cause: str) -> None:
+        """The pack keeps what was not acknowledged, and sends it again."""
+        await self.say({"error": cause, "seq": None})
+        if self.is_open:
+            self.is_open = False
+            await self.send({"type": "websocket.close", "code": _TRY_AGAIN_LATER})
+
+
+class PackSockets:
+    def __init__(self) -> None:
+        self._intake_thread = DatabaseThread("intake")
+        self._login_thread = DatabaseThread("pack-login")
+        self._waiting: set[_Socket] = set()
+        self._batches: asyncio.Task[None] | None = None
+
+    async def __call__(
+        self,
+        scope: _Message,
+        receive: Callable[[], Awaitable[_Message]],
+        send: Callable[[_Message], Awaitable[None]],
+    ) -> None:
+        await receive()
+        pack = await self._login_thread.run(recognise_pack, *_credentials(scope))
+        if pack is None:
+            await send({"type": "websocket.close"})
+            return
+        await send({"type": "websocket.accept"})
+        if self._batches is None or self._batches.done():
+            self._batches = asyncio.create_task(self._settle_for_ever())
+        socket = _Socket(Link(pack.id), send)
+        try:
+            while (message := await receive())["type"] == "websocket.receive" and socket.is_open:
+                await self._read(socket, message.get("text") or message.get("bytes") or "")
+        finally:
+            socket.is_open = False
+
+    async def _read(self, socket: _Socket, message: str | bytes) -> None:
+        try:
+            frame = parse_frame(message, clock.now_s())
+        except BadFrame as bad:
+            boot = bad.boot or socket.last_boot
+            if boot is not None and bad.seq is not None:
+                socket.refused.append((boot, bad.seq))
+            await socket.say({"error": str(bad), "seq": bad.seq})
+        else:
+            socket.frames.append(frame)
+            socket.last_boot = frame.boot
+        self._waiting.add(socket)
+        if len(socket.frames) + len(socket.refused) > MAX_UNSETTLED_FRAMES:
+            await socket.close(f"over {MAX_UNSETTLED_FRAMES} frames are waiting; send the rest more slowly")
+
+    async def _settle_for_ever(self) -> None:
+        while True:
+            pause = asyncio.create_task(asyncio.sleep(_BATCH_EVERY_S))
+            if self._waiting:
+                await self._settle_batch()
+            await pause
+
+    async def _settle_batch(self) -> None:
+        sockets, self._waiting = self._waiting, set()
+        deliveries = {socket: Delivery(socket.link, socket.frames, socket.refused) for socket in sockets}
+        for socket in sockets:
+            socket.frames, socket.refused = [], []
+        try:
+            await self._intake_thread.run(take_in, list(deliveries.values()), clock.now_s())
+        except Exception as error:
+            _logger.error("frames could not be stored: %s", type(error).__name__, exc_info=True)
+            for socket in sockets:
+                await socket.close("the server cannot store frames just now")
+            return
+        for socket, delivery in deliveries.items():
+            for boot, seq in delivery.acks.items():
+                await socket.say({"ack": seq, "boot": boot})
+            if len(socket.link.held) > MAX_BOOTS_AT_ONCE:
+                await socket.close(f"over {MAX_BOOTS_AT_ONCE} new boots at once; send one at a time")
+            elif socket.link.held and socket.is_open:
+                self._waiting.add(socket)
+
+
+def _credentials(scope: _Message) -> tuple[str, str, str]:
+    scheme, _, token = dict(scope["headers"]).get(b"authorization", b"").decode("latin-1").partition(" ")
+    number = parse_qs(scope["query_string"].decode("latin-1")).get("number", [""])[0]
+    return token.strip() if scheme.lower() == "bearer" else "", number, (scope.get("client") or [""])[0]

@@ -1,0 +1,200 @@
+from datetime import date, timedelta
+from typing import Any
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import Count, Q
+
+from smart.alarms import actions as alarms
+from smart.alarms import calling
+from smart.core import clock, site_settings
+from smart.core.changes import SYSTEM, announce, audit
+from smart.core.errors import Conflict, Refused
+from smart.packs.models import Pack
+from smart.patients.models import Patient, Wearing
+from smart.patients.queries import get_patient
+
+MAX_AGE_YEARS = 125
+# A pack is fitted before its wearer is typed in. What it recorded meanwhile is the wearer's, unless
+# somebody else had it on not long before.
+_FITTING_S = 300.0
+_PACK_RESTED_S = 3600.0
+_DETAIL_FIELDS = {"name": "name", "birth_date": "birth_date", "age_years": "stated_age_years", "esi": "esi"}
+
+
+@transaction.atomic
+def enrol(details: dict[str, Any], pack_number: str, *, actor: str) -> Patient:
+    patient = Patient(enrolled_s=clock.now_s())
+    _set_details(patient, details)
+    patient.save()
+    _fit_pack(patient, pack_number)
+    _record(patient, actor, "enrol", _as_json(details) | {"pack": pack_number})
+    return patient
+
+
+@transaction.atomic
+def update_details(patient_id: int, details: dict[str, Any], *, actor: str) -> Patient:
+    patient = get_patient(patient_id, lock=True)
+    _set_details(patient, details)
+    patient.limits(site_settings.current(), strict=True)
+    return _save(patient, actor, "update_details", _as_json(details))
+
+
+@transaction.atomic
+def set_limits(patient_id: int, own_limits: dict[str, Any], *, actor: str) -> Patient:
+    patient = _present(patient_id)
+    before, patient.own_limits = patient.own_limits, own_limits
+    patient.limits(site_settings.current(), strict=True)
+    return _save(patient, actor, "set_limits", {"before": before, "after": own_limits})
+
+
+@transaction.atomic
+def switch_alarms_off(patient_id: int, duration_s: float, *, actor: str) -> Patient:
+    patient = _present(patient_id)
+    patient.alarms_off_until_s = clock.now_s() + duration_s
+    return _save_silence(patient, actor, "alarms_off", {"until": patient.alarms_off_until_s})
+
+
+@transaction.atomic
+def switch_alarms_on(patient_id: int, *, actor: str) -> Patient:
+    patient = _present(patient_id)
+    patient.alarms_off_until_s = None
+    return _save_silence(patient, actor, "alarms_on")
+
+
+@transaction.atomic
+def start_standby(patient_id: int, reason: str, duration_s: float, *, actor: str) -> Patient:
+    patient = _present(patient_id)
+    patient.standby_until_s, patient.standby_reason = clock.now_s() + duration_s, reason
+    return _save_silence(
+        patient, actor, "start_standby", {"reason": reason, "until": patient.standby_until_s}
+    )
+
+
+@transaction.atomic
+def end_standby(patient_id: int, *, actor: str) -> Patient:
+    patient = _present(patient_id)
+    patient.standby_until_s, patient.standby_reason = None, ""
+    return _save_silence(patient, actor, "end_standby")
+
+
+@transaction.atomic
+def set_status(patient_id: int, status: str, *, actor: str) -> Patient:
+    patient = _present(patient_id)
+    patient.status = status
+    return _save_silence(patient, actor, "set_status", {"status": status})
+
+
+@transaction.atomic
+def swap_pack(patient_id: int, pack_number: str, *, actor: str) -> Patient:
+    patient = _present(patient_id)
+    old_pack = _remove_pack(patient)
+    if old_pack.number == pack_number:
+        raise Conflict(f"This patient is already wearing pack {pack_number}.")
+    _fit_pack(patient, pack_number)
+    alarms.clear_technical_alarms(patient)
+    _record(patient, actor, "swap_pack", {"from": old_pack.number, "to": pack_number})
+    return patient
+
+
+@transaction.atomic
+def discharge(patient_id: int, *, actor: str) -> Patient:
+    patient = get_patient(patient_id, lock=True)
+    if patient.discharged_s is not None:
+        return patient
+    pack = _remove_pack(patient)
+    patient.discharged_s = clock.now_s()
+    patient.alarms_off_until_s = patient.standby_until_s = None
+    alarms.close_at_discharge(patient, actor=actor)
+    return _save(patient, actor, "discharge", {"pack": pack.number})
+
+
+def sweep_silences(now_s: float) -> None:
+    """Alarms off and standby end by themselves."""
+    for column, end in (("alarms_off_until_s", switch_alarms_on), ("standby_until_s", end_standby)):
+        due = Patient.objects.filter(**{f"{column}__lte": now_s})
+        for patient_id in list(due.values_list("id", flat=True)):
+            with transaction.atomic():
+                if due.filter(id=patient_id).update(**{column: None}):
+                    end(patient_id, actor=SYSTEM)
+
+
+def _set_details(patient: Patient, details: dict[str, Any]) -> None:
+    born = details.get("birth_date")
+    # One day of slack, as the server's date may lag the nurse's.
+    latest = date.fromtimestamp(clock.now_s()) + timedelta(days=1)
+    if born and not latest - timedelta(days=366 * MAX_AGE_YEARS) <= born <= latest:
+        raise Refused(f"The birth date {born} is in the future or over {MAX_AGE_YEARS} years ago.")
+    if details.get("age_years") is not None and "birth_date" not in details:
+        patient.birth_date = None
+    for key, value in details.items():
+        if key == "age_group":
+            patient.stated_child = None if value is None else value == "child"
+        elif key in _DETAIL_FIELDS:
+            setattr(patient, _DETAIL_FIELDS[key], value)
+        else:
+            setattr(patient, key, value or "")
+    if not patient.name:
+        raise Refused("A patient needs a name.")
+
+
+def _fit_pack(patient: Patient, pack_number: str) -> None:
+    pack = Pack.objects.select_for_update().filter(number=pack_number).first()
+    if pack is None:
+        raise Refused(f"There is no pack {pack_number}.")
+    if pack.wearings.filter(ended_s=None).exists():
+        raise Conflict(f"Pack {pack_number} is in use.")
+    now_s = clock.now_s()
+    recently_worn = Wearing.objects.filter(
+        Q(pack=pack) | Q(patient=patient), ended_s__gt=now_s - _PACK_RESTED_S
+    )
+    Wearing.objects.create(
+        patient=patient,
+        pack=pack,
+        shard=_emptiest_shard(),
+        started_s=now_s,
+        samples_from_s=now_s if recently_worn.exists() else now_s - _FITTING_S,
+        contact_due_s=now_s + site_settings.current().no_contact_s,
+    )
+    announce("packs", pack.id)
+
+
+def _remove_pack(patient: Patient) -> Pack:
+    wearing = patient.wearings.select_related("pack").get(ended_s=None)
+    wearing.ended_s, wearing.contact_due_s = clock.now_s(), None
+    wearing.save()
+    announce("packs", wearing.pack_id)
+    return wearing.pack
+
+
+def _emptiest_shard() -> int:
+    sizes = dict(Wearing.objects.filter(ended_s=None).values_list("shard").annotate(Count("id")))
+    return min(range(settings.SMART_SHARDS), key=lambda shard: sizes.get(shard, 0))
+
+
+def _present(patient_id: int) -> Patient:
+    patient = get_patient(patient_id, lock=True)
+    if patient.discharged_s is not None:
+        raise Conflict("This patient has been discharged.")
+    return patient
+
+
+def _save_silence(patient: Patient, actor: str, action: str, detail: dict[str, Any] | None = None) -> Patient:
+    _save(patient, actor, action, detail)
+    calling.follow_silence(patient)
+    return patient
+
+
+def _save(patient: Patient, actor: str, action: str, detail: dict[str, Any] | None) -> Patient:
+    patient.save()
+    _record(patient, actor, action, detail)
+    return patient
+
+
+def _record(patient: Patient, actor: str, action: str, detail: dict[str, Any] | None) -> None:
+    audit(actor, action, f"patient:{patient.id}", detail)
+    announce("patients", patient.id)
+
+
+def _as_json(details: dict[str, Any]) -> dict[str, Any]:
+    return {key: value.isoformat() if isinstance(value, date) else value for key, value in details.items()}

@@ -1,0 +1,129 @@
+from datetime import date
+from typing import Any, Literal
+
+from django.http import HttpRequest
+from ninja import Query, Router
+from pydantic import Field, field_validator
+
+from smart.core.access import actor_of
+from smart.core.schemas import Body, Label, Name, Page, Paging, Text
+from smart.patients import actions
+from smart.patients.limits import LimitChanges
+from smart.patients.models import Patient
+from smart.patients.queries import enrolled, get_patient
+from smart.patients.shown import PatientOut, show_patients
+
+router = Router(tags=["patients"])
+_ONE = "/patients/{int:patient_id}"
+_SEX_SPELLINGS = {"f": "female", "m": "male", "": None, "u": None, "unknown": None}
+
+
+class Details(Body):
+    name: Name | None = None
+    birth_date: date | None = None
+    age_years: float | None = Field(None, ge=0, le=actions.MAX_AGE_YEARS)
+    age_group: Literal["child", "adult"] | None = None
+    sex: Literal["female", "male", "other"] | None = None
+    complaint: Text | None = None
+    esi: int | None = Field(None, ge=1, le=5)
+
+    @field_validator("sex", mode="before")
+    @classmethod
+    def _usual_spellings(cls, sex: Any) -> Any:
+        return _SEX_SPELLINGS.get(sex.lower(), sex.lower()) if isinstance(sex, str) else sex
+
+
+class Enrolment(Details):
+    # A misspelt field, such as a child's age, must not be dropped in silence.
+    model_config = Body.model_config | {"extra": "forbid"}
+
+    name: Name
+    pack: Label
+    age: float | None = Field(None, ge=0, le=actions.MAX_AGE_YEARS, description="The same as age_years.")
+
+
+class AlarmsOff(Body):
+    minutes: float = Field(10, gt=0, le=60)
+
+
+class Standby(Body):
+    reason: Name
+    minutes: float = Field(30, gt=0, le=240)
+
+
+class Status(Body):
+    status: Literal["monitored", "expectant", "dead"]
+
+
+class PackSwap(Body):
+    pack: Label
+
+
+def _shown(patient: Patient) -> PatientOut:
+    return show_patients([patient])[0]
+
+
+@router.get("/patients", response=Page[PatientOut])
+def list_patients(request: HttpRequest, paging: Query[Paging], discharged: bool = False) -> Any:
+    past = Patient.objects.filter(discharged_s__isnull=False).order_by("-discharged_s")
+    return paging.cut(past if discharged else enrolled(), show_patients)
+
+
+@router.post("/patients", response=PatientOut)
+def enrol(request: HttpRequest, body: Enrolment) -> PatientOut:
+    details = body.model_dump(exclude={"pack", "age"}, exclude_none=True)
+    if body.age is not None:
+        details.setdefault("age_years", body.age)
+    return _shown(actions.enrol(details, body.pack, actor=actor_of(request).name))
+
+
+@router.get(_ONE, response=PatientOut)
+def read_patient(request: HttpRequest, patient_id: int) -> PatientOut:
+    return _shown(get_patient(patient_id))
+
+
+@router.patch(_ONE, response=PatientOut)
+def update_details(request: HttpRequest, patient_id: int, body: Details) -> PatientOut:
+    details = body.model_dump(exclude_unset=True)
+    return _shown(actions.update_details(patient_id, details, actor=actor_of(request).name))
+
+
+@router.put(f"{_ONE}/limits", response=PatientOut)
+def set_limits(request: HttpRequest, patient_id: int, body: LimitChanges) -> PatientOut:
+    return _shown(actions.set_limits(patient_id, body.given(), actor=actor_of(request).name))
+
+
+@router.post(f"{_ONE}/alarms-off", response=PatientOut)
+def switch_alarms_off(request: HttpRequest, patient_id: int, body: AlarmsOff) -> PatientOut:
+    return _shown(actions.switch_alarms_off(patient_id, 60 * body.minutes, actor=actor_of(request).name))
+
+
+@router.delete(f"{_ONE}/alarms-off", response=PatientOut)
+def switch_alarms_on(request: HttpRequest, patient_id: int) -> PatientOut:
+    return _shown(actions.switch_alarms_on(patient_id, actor=actor_of(request).name))
+
+
+@router.post(f"{_ONE}/standby", response=PatientOut)
+def start_standby(request: HttpRequest, patient_id: int, body: Standby) -> PatientOut:
+    actor = actor_of(request).name
+    return _shown(actions.start_standby(patient_id, body.reason, 60 * body.minutes, actor=actor))
+
+
+@router.delete(f"{_ONE}/standby", response=PatientOut)
+def end_standby(request: HttpRequest, patient_id: int) -> PatientOut:
+    return _shown(actions.end_standby(patient_id, actor=actor_of(request).name))
+
+
+@router.post(f"{_ONE}/status", response=PatientOut)
+def set_status(request: HttpRequest, patient_id: int, body: Status) -> PatientOut:
+    return _shown(actions.set_status(patient_id, body.status, actor=actor_of(request).name))
+
+
+@router.post(f"{_ONE}/swap-pack", response=PatientOut)
+def swap_pack(request: HttpRequest, patient_id: int, body: PackSwap) -> PatientOut:
+    return _shown(actions.swap_pack(patient_id, body.pack, actor=actor_of(request).name))
+
+
+@router.post(f"{_ONE}/discharge", response=PatientOut)
+def discharge(request: HttpRequest, patient_id: int) -> PatientOut:
+    return _shown(actions.discharge(patient_id, actor=actor_of(request).name))

@@ -1,0 +1,75 @@
+from datetime import date
+
+from django.db import models
+
+from analysis import Limits
+from smart.core.site_settings import SiteSettings
+from smart.patients.limits import CHILD_OF_UNKNOWN_AGE_YEARS, limits_for
+
+
+class Patient(models.Model):
+    """One visit, from enrolment to discharge."""
+
+    class Status(models.TextChoices):
+        MONITORED = "monitored"
+        EXPECTANT = "expectant"
+        DEAD = "dead"
+
+    name = models.CharField(max_length=200)
+    birth_date = models.DateField(null=True)
+    stated_age_years = models.FloatField(null=True)
+    stated_child = models.BooleanField(null=True)
+    sex = models.CharField(max_length=10, blank=True)
+    complaint = models.TextField(blank=True)
+    esi = models.PositiveSmallIntegerField(null=True)
+    status = models.CharField(max_length=10, choices=Status, default=Status.MONITORED)
+    own_limits = models.JSONField(default=dict)
+    enrolled_s = models.FloatField()
+    discharged_s = models.FloatField(null=True, db_index=True)
+    alarms_off_until_s = models.FloatField(null=True, db_index=True)
+    standby_until_s = models.FloatField(null=True, db_index=True)
+    standby_reason = models.CharField(max_length=200, blank=True)
+
+    @property
+    def age_years(self) -> float | None:
+        """The age at enrolment."""
+        if self.birth_date is None:
+            return self.stated_age_years
+        born, day = self.birth_date, date.fromtimestamp(self.enrolled_s)
+        whole_months = 12 * (day.year - born.year) + day.month - born.month - (day.day < born.day)
+        return max(0, whole_months) / 12
+
+    def limits(self, site: SiteSettings, *, strict: bool = False) -> Limits:
+        age_years = self.age_years
+        if age_years is None and self.stated_child:
+            age_years = CHILD_OF_UNKNOWN_AGE_YEARS
+        return limits_for(
+            age_years,
+            site=site.adult_limits.given(),
+            own=self.own_limits,
+            profile=site.analysis_profile,
+            strict=strict,
+        )
+
+    def may_call(self, *, lethal: bool) -> bool:
+        if self.status != self.Status.MONITORED or self.standby_until_s is not None:
+            return False
+        return lethal or self.alarms_off_until_s is None
+
+
+class Wearing(models.Model):
+    """One pack on one patient. Samples and analysis state belong to a wearing, so none outlives it."""
+
+    patient = models.ForeignKey(Patient, on_delete=models.CASCADE, related_name="wearings")
+    pack = models.ForeignKey("packs.Pack", on_delete=models.PROTECT, related_name="wearings")
+    shard = models.PositiveSmallIntegerField()
+    started_s = models.FloatField()
+    samples_from_s = models.FloatField()
+    ended_s = models.FloatField(null=True, db_index=True)
+    contact_due_s = models.FloatField(null=True, db_index=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["pack"], condition=models.Q(ended_s=None), name="one_wearer"),
+            models.UniqueConstraint(fields=["patient"], condition=models.Q(ended_s=None), name="one_pack"),
+        ]

@@ -1,0 +1,23 @@
+from collections.abc import Collection
+
+from django.db.models import QuerySet
+
+from smart.core.errors import NotFound
+from smart.patients.models import Patient, Wearing
+
+
+def enrolled() -> QuerySet[Patient]:
+    return Patient.objects.filter(discharged_s=None).order_by("id")
+
+
+def get_patient(patient_id: int, *, lock: bool = False) -> Patient:
+    patients = Patient.objects.select_for_update() if lock else Patient.objects.all()
+    patient = patients.filter(id=patient_id).first()
+    if patient is None:
+        raise NotFound("There is no such patient.")
+    return patient
+
+
+def current_wearings(patient_ids: Collection[int]) -> dict[int, Wearing]:
+    wearings = Wearing.objects.filter(patient_id__in=patient_ids, ended_s=None).select_related("pack__tag")
+    return {wearing.patient_id: wearing for wearing in wearings}

@@ -1,0 +1,86 @@
+"""Patients as the API and the pages see them."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import Any
+
+from pydantic import BaseModel
+
+from analysis import Limits
+from smart.core import site_settings
+from smart.monitoring import vitals
+from smart.patients.limits import ADULT_FROM_YEARS
+from smart.patients.models import Patient, Wearing
+from smart.patients.queries import current_wearings
+
+
+class PatientRecord(BaseModel):
+    id: int
+    name: str
+    birth_date: date | None
+    age_years: float | None
+    age_group: str | None
+    sex: str | None
+    complaint: str
+    esi: int | None
+    enrolled: float
+    discharged: float | None
+    pack: str | None
+    tag: str | None
+    limits: Limits
+    own_limits: dict[str, Any]
+    alarms_off_until: float | None
+    standby_until: float | None
+    standby_reason: str
+    status: str
+
+
+class PatientOut(PatientRecord):
+    heart_rate: int | None = None
+    rhythm: str | None = None
+    spo2: int | None = None
+    pulse: int | None = None
+    battery: int | None = None
+    zone: str | None
+    tag_state: str | None
+
+
+def show_records(patients: Iterable[Patient]) -> list[PatientRecord]:
+    return [record for record, _ in _records_with_wearings(list(patients))]
+
+
+def show_patients(patients: Iterable[Patient]) -> list[PatientOut]:
+    """The records, with the present vital signs and place."""
+    records = _records_with_wearings(list(patients))
+    fresh = vitals.read({wearing.id: record.id for record, wearing in records if wearing})
+    shown = []
+    for record, wearing in records:
+        tag = wearing.pack.tag if wearing else None
+        place = {"zone": tag and tag.current_zone_id, "tag_state": tag and tag.state}
+        shown.append(PatientOut(**dict(record), **fresh.get(record.id, {}), **place))
+    return shown
+
+
+def _records_with_wearings(patients: list[Patient]) -> list[tuple[PatientRecord, Wearing | None]]:
+    site = site_settings.current()
+    wearings = current_wearings([patient.id for patient in patients])
+    return [(_record(p, wearings.get(p.id), p.limits(site)), wearings.get(p.id)) for p in patients]
+
+
+def _record(patient: Patient, wearing: Wearing | None, limits: Limits) -> PatientRecord:
+    age_years = patient.age_years
+    is_child = patient.stated_child if age_years is None else age_years < ADULT_FROM_YEARS
+    if age_years is not None:
+        age_years = round(age_years, 2) if age_years < 2 else int(age_years)
+    return PatientRecord(
+        **vars(patient) | {"sex": patient.sex or None},
+        age_years=age_years,
+        age_group=None if is_child is None else "child" if is_child else "adult",
+        enrolled=patient.enrolled_s,
+        discharged=patient.discharged_s,
+        pack=wearing.pack.number if wearing else None,
+        tag=wearing.pack.tag_id if wearing else None,
+        limits=limits,
+        alarms_off_until=patient.alarms_off_until_s,
+        standby_until=patient.standby_until_s,
+    )

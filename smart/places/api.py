@@ -1,0 +1,108 @@
+from typing import Any
+
+from django.db import transaction
+from django.http import HttpRequest
+from ninja import Query, Router
+from pydantic import BaseModel
+
+from smart.core.access import actor_of
+from smart.core.errors import NotFound
+from smart.core.schemas import Body, Label, Name, Page, Paging
+from smart.places.shown import DetectorOut, EquipmentOut, TagOut, show_detectors, show_equipment, show_tags
+from smart.places.wearables import claim_tag
+from tracking import actions, queries
+from tracking.models import Detector, Equipment, Tag
+
+router = Router(tags=["places"])
+
+
+class StayOut(BaseModel):
+    zone: str | None
+    entered: float
+    left: float | None
+
+
+class DetectorPlace(Body):
+    zone: Name
+
+
+class NewEquipment(Body):
+    name: Name
+    kind: Label = "defibrillator"
+    tag: Label | None = None
+
+
+class EquipmentUse(Body):
+    in_use: bool
+
+
+def _tag(tag_id: str) -> Tag:
+    tag = Tag.objects.filter(pk=tag_id).first()
+    if tag is None:
+        raise NotFound("There is no such tag.")
+    return tag
+
+
+@router.get("/site", response=dict[str, Any])
+def get_site(request: HttpRequest) -> Any:
+    plan = queries.site_plan()
+    if plan is None:
+        raise NotFound("No site has been loaded. Load one with `smart load-site FILE`.")
+    return plan
+
+
+@router.get("/tags", response=Page[TagOut])
+def list_tags(request: HttpRequest, paging: Query[Paging]) -> Any:
+    return paging.cut(Tag.objects.all(), show_tags)
+
+
+@router.get("/tags/{tag_id}", response=TagOut)
+def get_tag(request: HttpRequest, tag_id: str) -> TagOut:
+    return show_tags([_tag(tag_id)])[0]
+
+
+@router.get("/tags/{tag_id}/track", response=Page[StayOut])
+def get_track(request: HttpRequest, tag_id: str, paging: Query[Paging]) -> Any:
+    return paging.cut(
+        queries.track(_tag(tag_id).pk),
+        lambda stays: [StayOut(zone=s.zone_id, entered=s.entered_s, left=s.left_s) for s in stays],
+    )
+
+
+@router.post("/tags/{tag_id}/adopt", response=TagOut)
+def adopt_tag(request: HttpRequest, tag_id: str) -> TagOut:
+    return show_tags([actions.register_tag(tag_id, actor=actor_of(request).name)])[0]
+
+
+@router.get("/detectors", response=Page[DetectorOut])
+def list_detectors(request: HttpRequest, paging: Query[Paging]) -> Any:
+    return paging.cut(Detector.objects.all(), show_detectors)
+
+
+@router.post("/detectors/{detector_id}/adopt", response=DetectorOut)
+def adopt_detector(request: HttpRequest, detector_id: str, body: DetectorPlace) -> DetectorOut:
+    return show_detectors([actions.adopt_detector(detector_id, body.zone, actor=actor_of(request).name)])[0]
+
+
+@router.get("/equipment", response=Page[EquipmentOut])
+def list_equipment(request: HttpRequest, paging: Query[Paging]) -> Any:
+    return paging.cut(Equipment.objects.all(), show_equipment)
+
+
+@router.post("/equipment", response=EquipmentOut)
+def add_equipment(request: HttpRequest, body: NewEquipment) -> EquipmentOut:
+    actor = actor_of(request).name
+    with transaction.atomic():
+        claim_tag(body.tag, actor=actor)
+        return show_equipment([actions.add_equipment(body.name, body.kind, body.tag, actor=actor)])[0]
+
+
+@router.patch("/equipment/{int:equipment_id}", response=EquipmentOut)
+def set_equipment_in_use(request: HttpRequest, equipment_id: int, body: EquipmentUse) -> EquipmentOut:
+    piece = actions.set_equipment_in_use(equipment_id, body.in_use, actor=actor_of(request).name)
+    return show_equipment([piece])[0]
+
+
+@router.delete("/equipment/{int:equipment_id}", response={204: None})
+def remove_equipment(request: HttpRequest, equipment_id: int) -> None:
+    actions.remove_equipment(equipment_id, actor=actor_of(request).name)

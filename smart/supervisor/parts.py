@@ -1,0 +1,65 @@
+"""The body of each part's process. Django is already set up."""
+
+import logging
+import os
+import threading
+import warnings
+from dataclasses import asdict
+
+from smart.core import parts
+
+
+def run_web(host: str, port: int) -> None:
+    from daphne.endpoints import build_endpoint_description_strings
+    from daphne.server import Server
+    from django.urls import get_resolver
+
+    from smart.asgi import application
+
+    get_resolver().check()  # Loads every view now, so that the first nurse does not wait for it.
+    endpoints = [f"{each}:backlog=1024" for each in build_endpoint_description_strings(host=host, port=port)]
+    server = Server(application, endpoints, websocket_timeout=-1, server_name="SMART Central")
+    server.run()
+    if server.abort_start:
+        raise SystemExit(1)
+
+
+def run_analysis_worker(name: str) -> None:
+    import analysis
+    from smart.celery import ANALYSIS_QUEUE, own_queue
+
+    analysis.Monitor()  # Loads scipy before the first heartbeat promises that this worker is ready.
+    _run_worker(parts.Role.ANALYSIS, name, "--pool=solo", f"--queues={ANALYSIS_QUEUE},{own_queue(name)}")
+
+
+def run_jobs_worker(name: str) -> None:
+    from smart.celery import JOBS_QUEUE
+
+    _run_worker(parts.Role.JOBS, name, "--pool=threads", "--concurrency=2", f"--queues={JOBS_QUEUE}")
+
+
+def run_listener(name: str, host: str, udp_port: int, stop: threading.Event) -> None:
+    from smart.monitoring import watchdog
+    from smart.monitoring.sweeper import attempt
+    from tracking.listener import Counters, listen
+
+    def on_tick(counters: Counters) -> None:
+        attempt(lambda _: parts.beat(name, parts.Role.LISTENER, asdict(counters)))
+        attempt(watchdog.check)
+
+    listen(host, udp_port, on_tick=on_tick, stop=stop)
+
+
+def _run_worker(role: parts.Role, name: str, *options: str) -> None:
+    from celery.apps import worker
+    from celery.exceptions import SecurityWarning
+
+    from smart.celery import app
+
+    # Celery warns root about pickled tasks, which are not accepted here, and announces each orderly stop.
+    warnings.filterwarnings("ignore", category=SecurityWarning)
+    worker.safe_say = lambda *_, **__: None
+    os.environ["CELERY_SKIP_CHECKS"] = "1"
+    logging.getLogger("celery").setLevel(logging.ERROR)
+    lean = ("--without-gossip", "--without-mingle", "--without-heartbeat")
+    app.start(["--quiet", "worker", f"--hostname={role}@{name}", *lean, *options])

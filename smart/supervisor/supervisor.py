@@ -1,0 +1,90 @@
+"""Starts the parts in order, says when they are ready, and keeps them running."""
+
+import contextlib
+import http.client
+import json
+import sys
+import threading
+import time
+from collections.abc import Callable, Sequence
+from urllib.parse import urlsplit
+
+from django.db import Error
+
+from smart.cli import CommandError
+from smart.core import broker, clock
+from smart.core.models import Part
+from smart.monitoring import leases, watchdog
+from smart.monitoring.models import Shard
+from smart.supervisor import children
+from smart.supervisor.children import Child
+
+_READY_LIMIT_S = 120.0
+_TEND_EVERY_S = 0.1
+
+
+def supervise(
+    *,
+    storage: Sequence[Child],
+    parts: Sequence[Child],
+    extras: Sequence[Child],
+    url: str,
+    on_ready: Callable[[], None],
+    stop: threading.Event,
+) -> None:
+    """`storage` starts first and stops last; `extras` start once the server is ready."""
+    leases.ensure_shards()
+    if storage:
+        # What the last run left behind says nothing about this one.
+        Part.objects.all().delete()
+        Shard.objects.update(lease_until_s=0, analysed_until_s=0, archive_due_s=0, archived_s=clock.now_s())
+    try:
+        if _tend_until(storage, lambda: [] if broker.is_up() else ["valkey"], stop):
+            if _tend_until([*storage, *parts], lambda: _unready_parts(url), stop):
+                on_ready()
+            while not stop.wait(_TEND_EVERY_S):
+                _report_deaths(_tend([*storage, *parts]))
+                _tend(extras)
+    finally:
+        children.stop([*extras, *parts])
+        children.stop(storage)
+
+
+def _tend_until(running: Sequence[Child], unready: Callable[[], list[str]], stop: threading.Event) -> bool:
+    deadline_s = time.monotonic() + _READY_LIMIT_S
+    while not stop.is_set():
+        _tend(running)
+        if not (waiting_for := unready()):
+            return True
+        if time.monotonic() > deadline_s:
+            raise CommandError(
+                f"not ready after {_READY_LIMIT_S:g} s; still waiting for {', '.join(waiting_for)}"
+            )
+        stop.wait(_TEND_EVERY_S)
+    return False
+
+
+def _tend(running: Sequence[Child]) -> list[str]:
+    """Return the names of the children that have just died."""
+    dead = []
+    for child in running:
+        if (status := child.tend()) is not None:
+            print(f"{child.name} ended with status {status}; starting it again", file=sys.stderr, flush=True)
+            dead.append(child.name)
+    return dead
+
+
+def _report_deaths(names: list[str]) -> None:
+    for name in names:
+        # If the database is the trouble, the missing heartbeat tells the story.
+        with contextlib.suppress(Error):
+            watchdog.report_death(name, clock.now_s())
+
+
+def _unready_parts(url: str) -> list[str]:
+    with contextlib.closing(http.client.HTTPConnection(urlsplit(url).netloc, timeout=5)) as connection:
+        try:
+            connection.request("GET", "/healthz")
+            return json.load(connection.getresponse())["failed_parts"]
+        except (OSError, ValueError, http.client.HTTPException):
+            return ["web"]

@@ -1,0 +1,221 @@
+"""A real `smart serve` in a home of its own, and simulated packs to feed it."""
+
+import contextlib
+import itertools
+import json
+import os
+import socket
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+
+import httpx
+import numpy as np
+import psutil
+from websockets.exceptions import WebSocketException
+from websockets.sync.client import connect
+
+ROOT = Path(__file__).resolve().parents[1]
+PASSWORD = "a-password-for-tests-7"
+RATE_HZ = 250
+ZONES = {"waiting": "Waiting area", "hall": "Hallway", "triage": "Triage", "foyer": "Foyer"}
+SITE = {
+    "name": "Test ward",
+    "zones": [
+        {
+            "id": zone,
+            "name": name,
+            "polygon": [[8 * i, 0], [8 * i + 8, 0], [8 * i + 8, 6], [8 * i, 6]],
+            "neighbours": list(ZONES)[i + 1 : i + 2],
+            "exit": zone == "foyer",
+        }
+        for i, (zone, name) in enumerate(ZONES.items())
+    ],
+    "detectors": [{"id": f"d-{zone}", "zone": zone} for zone in ZONES],
+}
+
+
+def wait_until(probe, seconds=30):
+    """Return the first true answer of `probe`."""
+    deadline = time.monotonic() + seconds
+    while not (answer := probe()):
+        assert time.monotonic() < deadline, f"still not true after {seconds} s"
+        time.sleep(0.1)
+    return answer
+
+
+def free_port(kind=socket.SOCK_STREAM):
+    with socket.socket(type=kind) as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def ecg_mv(start_s, seconds, rhythm="sinus", rate_hz=RATE_HZ):
+    """A plain simulated trace: "sinus" at 75 a minute, "vf" or "asystole"."""
+    t = start_s + np.arange(round(seconds * rate_hz)) / rate_hz
+    hum = 0.01 * np.sin(2 * np.pi * 0.3 * t) + 0.006 * np.sin(2 * np.pi * 31.7 * t)
+    if rhythm == "vf":
+        return hum + (0.6 + 0.2 * np.sin(2.1 * t)) * np.sin(2 * np.pi * 5 * t + 1.5 * np.sin(1.3 * t))
+    if rhythm == "asystole":
+        return hum
+    waves = (
+        (0.15, -0.18, 0.025),
+        (-0.12, -0.03, 0.008),
+        (1.1, 0, 0.011),
+        (-0.25, 0.03, 0.009),
+        (0.3, 0.26, 0.05),
+    )
+    phase_s = t % 0.8 - 0.35
+    return hum + sum(height * np.exp(-0.5 * ((phase_s - at) / width) ** 2) for height, at, width in waves)
+
+
+class Pack:
+    """Sends two frames a second once started. Set `rhythm`, or keys of `extra`, to change the wearer."""
+
+    def __init__(self, central, number, token):
+        self.central, self.number, self.token, self.tag = central, number, token, f"T{number}"
+        self.patient_id = None
+        self.rhythm, self.extra = "sinus", {"spo2": 97, "pulse": 75, "battery": 80}
+        self.frames, self.acked = [], -1
+        self._stop = threading.Event()
+        self._thread = threading.Thread(target=self._play, daemon=True)
+
+    def connect(self):
+        url = self.central.url.replace("http", "ws") + "/ws/pack/"
+        return connect(url, additional_headers={"Authorization": f"Bearer {self.token}"}, proxy=None)
+
+    def frame(self, seq, t0, boot="b1"):
+        samples = np.round(ecg_mv(seq / 2, 0.5, self.rhythm), 3).tolist()
+        return {
+            "boot": boot,
+            "seq": seq,
+            "t": t0 + seq / 2,
+            "ecg": {"fs": RATE_HZ, "mv": samples},
+        } | self.extra
+
+    def start(self):
+        self._thread.start()
+        return self
+
+    def stop(self):
+        self._stop.set()
+        if self._thread.is_alive():
+            self._thread.join()
+
+    def patient(self):
+        return self.central.get(f"/patients/{self.patient_id}")
+
+    def alarms(self, *kinds):
+        items = self.central.get("/alarms", patient=self.patient_id)["items"]
+        return [alarm for alarm in items if not kinds or alarm["kind"] in kinds]
+
+    def stored_mv(self):
+        answer = self.central.get(f"/patients/{self.patient_id}/ecg", start=0, end=time.time() + 3600)
+        return [value for segment in answer["segments"] for value in segment["mv"]]
+
+    def _play(self):
+        t0 = time.time()
+        while not self._stop.wait(0.1):
+            with contextlib.suppress(OSError, WebSocketException), self.connect() as link:
+                sent = self.acked + 1
+                while not self._stop.is_set():
+                    while t0 + (len(self.frames) + 1) / 2 <= time.time():
+                        self.frames.append(self.frame(len(self.frames), t0))
+                    for frame in self.frames[sent:]:
+                        link.send(json.dumps(frame))
+                    sent = len(self.frames)
+                    with contextlib.suppress(TimeoutError):
+                        self.acked = json.loads(link.recv(0.05)).get("ack", self.acked)
+
+
+class Central:
+    def __init__(self, folder):
+        self.folder, self.home = folder, folder / "home"
+        self.port, self.udp_port = free_port(), free_port(socket.SOCK_DGRAM)
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.env = os.environ | {"SMART_HOME": str(self.home), "PYTHONPATH": str(ROOT)}
+        self.log = folder / "serve.log"
+        self.packs, self.process = [], None
+        self._numbers = itertools.count(1)
+        (folder / "site.json").write_text(json.dumps(SITE))
+        self.run("load-site", str(folder / "site.json"))
+        self.token = self.run("token", "tests").stdout.split()[-1]
+        headers = {"Authorization": f"Bearer {self.token}"}
+        self.api = httpx.Client(base_url=f"{self.url}/api/v1", headers=headers, timeout=30, trust_env=False)
+
+    def run(self, *words, check=True, **options):
+        command = [sys.executable, "-m", "smart", *words]
+        return subprocess.run(command, env=self.env, capture_output=True, text=True, check=check, **options)
+
+    def start(self):
+        command = [
+            sys.executable,
+            "-m",
+            "smart",
+            "serve",
+            f"--port={self.port}",
+            f"--udp-port={self.udp_port}",
+        ]
+        with self.log.open("w") as log:
+            self.process = psutil.Popen(command, env=self.env, stdout=log, stderr=log)
+        wait_until(lambda: "Ready: " in self.log.read_text() or self.process.poll() is not None, 130)
+        assert self.process.poll() is None, self.log.read_text()
+
+    def stop(self):
+        for pack in self.packs:
+            pack.stop()
+        self.api.close()
+        if self.process is not None and self.process.poll() is None:
+            self.process.terminate()
+            self.process.wait(30)
+
+    def child(self, name):
+        """The running process of a part, or of "valkey"."""
+        for child in self.process.children():
+            with contextlib.suppress(psutil.Error):
+                if name in child.cmdline()[3:6] or child.name() == f"{name}-server":
+                    return child
+        return None
+
+    def is_healthy(self):
+        with contextlib.suppress(httpx.HTTPError):
+            return httpx.get(f"{self.url}/healthz", trust_env=False).status_code == 200
+        return False
+
+    def get(self, path, **query):
+        return self.api.get(path, params=query).raise_for_status().json()
+
+    def post(self, path, **body):
+        return self.api.post(path, json=body).raise_for_status().json()
+
+    def add_caregiver(self, username, role="nurse", tag=None):
+        name = username.title()
+        return self.post("/caregivers", username=username, password=PASSWORD, name=name, role=role, tag=tag)
+
+    def add_pack(self):
+        number = str(next(self._numbers))
+        self.packs.append(Pack(self, number, self.post("/packs", number=number, tag=f"T{number}")["token"]))
+        return self.packs[-1]
+
+    def enrol(self, name="Simulated patient", *, start=True, **details):
+        pack = self.add_pack()
+        pack.patient_id = self.post("/patients", name=name, pack=pack.number, **details)["id"]
+        return pack.start() if start else pack
+
+    def sight(self, tag, zone, **more):
+        sighting = {"detector": f"d-{zone}", "tag": tag, "state": "moving", "strength": 400} | more
+        with socket.socket(type=socket.SOCK_DGRAM) as udp:
+            udp.sendto(json.dumps(sighting).encode(), ("127.0.0.1", self.udp_port))
+
+
+@contextlib.contextmanager
+def serving(folder):
+    central = Central(folder)
+    try:
+        central.start()
+        yield central
+    finally:
+        central.stop()
+        print(central.log.read_text())
