@@ -1,0 +1,102 @@
+"""What a pack measures on one simulated person."""
+
+import random
+from enum import StrEnum
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from analysis.synthetic import EcgGenerator, Rhythm
+
+FRAME_S = 0.4
+_ECG_HZ = 250
+_PLETH_HZ = 75
+_RANGE_MV = 5.0
+_PULSE_TRANSIT_S = 0.2
+_PULSE_WAVE_S = 2.0
+_OXIMETER_HOLD_S = 2.0
+_DRIFT_EVERY_S = 8.0
+_SPO2_PERCENT_PER_S = 1.0
+# Below each age in years, the resting heart rate.
+_CHILD_BPM = ((1, 130), (3, 115), (6, 105), (12, 92))
+
+
+class Trouble(StrEnum):
+    VFIB = "vfib"
+    LOW_SPO2 = "low_spo2"
+    LEAD_OFF = "lead_off"
+    LEAVING = "leaving"
+
+
+class Body:
+    """A heart and a finger. It is well, within the limits for its age, until it is given a trouble."""
+
+    def __init__(self, age_years: float, chance: random.Random) -> None:
+        self._chance = chance
+        adult_bpm = chance.uniform(64, 92)
+        self._resting_bpm = next((bpm for below, bpm in _CHILD_BPM if age_years < below), adult_bpm)
+        self._bpm = self._resting_bpm
+        self._resting_spo2_percent = self._spo2_percent = self._well_spo2_percent = chance.uniform(95.5, 98.5)
+        self._heart = EcgGenerator(
+            _ECG_HZ,
+            bpm=self._bpm,
+            seed=chance.getrandbits(32),
+            gain_mv=chance.uniform(0.85, 1.4),
+            wander_mv=chance.uniform(0.03, 0.08),
+        )
+        self._noise = np.random.default_rng(chance.getrandbits(32))
+        self._beat_times_s: list[float] = []
+        self._last_beat_s = 0.0
+        self._next_drift_s = chance.uniform(0, _DRIFT_EVERY_S)
+        self._trouble: Trouble | None = None
+
+    def set_trouble(self, trouble: Trouble | None) -> None:
+        if trouble is Trouble.VFIB:
+            self._heart.set_rhythm(Rhythm.VFIB)
+        elif self._trouble is Trouble.VFIB:
+            self._heart.set_rhythm(Rhythm.SINUS, self._bpm)
+        self._trouble = trouble
+
+    def measure(self) -> dict[str, Any]:
+        """Return the next `FRAME_S` of signals and numbers, as the keys of a frame."""
+        start_s = self._heart.elapsed_s
+        self._drift(start_s)
+        stretch = self._heart.read(round(FRAME_S * _ECG_HZ))
+        self._beat_times_s = [t_s for t_s in self._beat_times_s if t_s > start_s - _PULSE_WAVE_S]
+        self._beat_times_s += [beat.t_s for beat in stretch.beats]
+        self._last_beat_s = max([self._last_beat_s, *self._beat_times_s])
+
+        lead_off = self._trouble is Trouble.LEAD_OFF
+        ecg_mv = np.full_like(stretch.mv, _RANGE_MV) if lead_off else stretch.mv.round(3)
+        frame: dict[str, Any] = {
+            "ecg": {
+                "fs": _ECG_HZ,
+                "mv": ecg_mv.tolist(),
+                "leads_off": lead_off,
+                "range_mv": [-_RANGE_MV, _RANGE_MV],
+            },
+            "pleth": {"fs": _PLETH_HZ, "values": self._pleth(start_s).round(3).tolist()},
+        }
+        # With no pulse to measure, an oximeter holds its numbers briefly and then has none.
+        if start_s - self._last_beat_s < _OXIMETER_HOLD_S:
+            frame |= {"spo2": round(self._spo2_percent), "pulse": round(self._bpm)}
+        return frame
+
+    def _drift(self, now_s: float) -> None:
+        if now_s >= self._next_drift_s and self._trouble is not Trouble.VFIB:
+            self._next_drift_s = now_s + _DRIFT_EVERY_S
+            self._bpm = (self._bpm + self._resting_bpm + self._chance.uniform(-5, 5)) / 2
+            self._well_spo2_percent = self._resting_spo2_percent + self._chance.uniform(-1, 1)
+            self._heart.set_rhythm(Rhythm.SINUS, self._bpm)
+        goal_percent = self._well_spo2_percent - (12 if self._trouble is Trouble.LOW_SPO2 else 0)
+        most_percent = _SPO2_PERCENT_PER_S * FRAME_S
+        self._spo2_percent += min(most_percent, max(-most_percent, goal_percent - self._spo2_percent))
+
+    def _pleth(self, start_s: float) -> NDArray[np.float64]:
+        """Each beat sends a systolic wave to the finger, and a smaller reflected one after it."""
+        t_s = start_s + np.arange(round(FRAME_S * _PLETH_HZ)) / _PLETH_HZ
+        age_s = np.maximum(t_s[:, None] - np.array(self._beat_times_s) - _PULSE_TRANSIT_S, 0)
+        systolic = (age_s / 0.13) ** 3 * np.exp(3 - 3 * age_s / 0.13)
+        reflected = (age_s / 0.4) ** 14 * np.exp(14 - 14 * age_s / 0.4)
+        return 0.2 + 0.6 * (systolic + 0.3 * reflected).sum(axis=1) + self._noise.normal(0, 0.002, len(t_s))

@@ -1,0 +1,126 @@
+"""Plays the simulated department into a server, over the same WebSocket, UDP and HTTP as real devices."""
+
+import asyncio
+import json
+import logging
+import random
+import socket
+import time
+from contextlib import AsyncExitStack, suppress
+
+from smart.packs.client import PackClient
+from smart.simulation import cast
+from smart.simulation.body import FRAME_S
+from smart.simulation.central import ApiError, Central
+from smart.simulation.ward import Ward
+
+_ROUND_EVERY_S = 1.0
+_CLOSE_ENDED_ALARMS_AFTER_S = 180.0
+_LONGEST_CATCH_UP_S = 10.0
+_LOOPBACK_FOR = {"": "127.0.0.1", "0.0.0.0": "127.0.0.1", "::": "::1"}
+
+log = logging.getLogger(__name__)
+
+
+def run(host: str, port: int, udp_port: int) -> None:
+    from smart.staff.actions import issue_token
+
+    token = issue_token("simulator", actor="simulator")
+    asyncio.run(_simulate(_LOOPBACK_FOR.get(host, host), port, udp_port, token))
+
+
+async def _simulate(host: str, port: int, udp_port: int, token: str) -> None:
+    url = f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
+    chance = random.Random()
+    async with AsyncExitStack() as stack:
+        central = await stack.enter_async_context(Central(url, token))
+        ward = Ward(chance, {tag["id"]: tag["zone"] for tag in await central.items("/tags")})
+        packs = {
+            number: await stack.enter_async_context(PackClient(url, pack_token, backlog_limit_frames=1500))
+            for number, pack_token in (await _pack_tokens(central)).items()
+        }
+        clerk = _Clerk(central, ward, chance)
+        await clerk.open_ward()
+        family, *_, address = socket.getaddrinfo(host, udp_port, type=socket.SOCK_DGRAM)[0]
+        detectors = stack.enter_context(socket.socket(family, socket.SOCK_DGRAM))
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(clerk.work())
+            await _transmit(ward, packs, detectors, address)
+
+
+async def _pack_tokens(central: Central) -> dict[str, str]:
+    """Register the packs. A token is shown only once, so those of an earlier run are replaced."""
+    known = {pack["number"] for pack in await central.items("/packs")}
+    tokens = {}
+    for number in cast.WARD_PACKS + cast.SPARE_PACKS:
+        if number in known:
+            answer = await central.call("POST", f"/packs/{number}/token")
+        else:
+            answer = await central.call("POST", "/packs", {"number": number, "tag": cast.pack_tag(number)})
+        tokens[number] = answer["token"]
+    return tokens
+
+
+async def _transmit(
+    ward: Ward, packs: dict[str, PackClient], detectors: socket.socket, address: tuple
+) -> None:
+    start_s = time.time()
+    while True:
+        if abs(time.time() - start_s) > _LONGEST_CATCH_UP_S:  # The laptop slept, or its clock was set.
+            start_s = time.time()
+        await asyncio.sleep(start_s + FRAME_S - time.time())
+        tick = ward.tick()
+        for number, frame in tick.frames.items():
+            packs[number].send({"t": start_s, **frame})
+        for datagram in tick.datagrams:
+            with suppress(OSError):  # A detector does not know whether it was heard.
+                detectors.sendto(json.dumps(datagram).encode(), address)
+        start_s += FRAME_S
+
+
+class _Clerk:
+    """Enrols arrivals, discharges leavers, and closes the ended alarms that no user took."""
+
+    def __init__(self, central: Central, ward: Ward, chance: random.Random) -> None:
+        self._central, self._ward, self._chance = central, ward, chance
+        self._arrivals = 0
+
+    async def open_ward(self) -> None:
+        present = await self._central.items("/patients")
+        past = await self._central.call("GET", "/patients", discharged=True, limit=1)
+        self._arrivals = len(present) + past["count"]
+        worn = {patient["pack"] for patient in present}
+        free = [number for number in cast.WARD_PACKS if number not in worn]
+        for number in free[: max(0, cast.PATIENT_COUNT - len(present))]:
+            await self._enrol(number)
+        self._ward.follow(await self._central.items("/patients"))
+
+    async def work(self) -> None:
+        while True:
+            await asyncio.sleep(_ROUND_EVERY_S)
+            try:
+                await self._round()
+            except ApiError as error:
+                # Either the server is restarting or a user was first. The next round sees how things stand.
+                log.info("The simulator skipped a round: %s", error)
+
+    async def _round(self) -> None:
+        self._ward.follow(await self._central.items("/patients"))
+        for patient_id in self._ward.leavers:
+            await self._central.call("POST", f"/patients/{patient_id}/discharge")
+        if number := self._ward.pack_for_arrival():
+            await self._enrol(number)
+        for alarm in await self._central.items("/alarms", open=True):
+            ended_s = time.time() - alarm["cleared"] if alarm["cleared"] else 0
+            ours = alarm["patient"] in self._ward.patient_ids
+            if ours and alarm["state"] != "accepted" and ended_s > _CLOSE_ENDED_ALARMS_AFTER_S:
+                note = "Closed by the simulator: it had ended, and nobody took it."
+                await self._central.call(
+                    "POST", f"/alarms/{alarm['id']}/close", {"outcome": None, "note": note}
+                )
+
+    async def _enrol(self, number: str) -> None:
+        await self._central.call(
+            "POST", "/patients", {**cast.arrival(self._arrivals, self._chance), "pack": number}
+        )
+        self._arrivals += 1
