@@ -1,0 +1,109 @@
+"""A visit as EDF+, WFDB or CSV."""
+
+import io
+import re
+import tempfile
+import unicodedata
+import zipfile
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from smart.interop.visit import MISSING_16_BIT, Channel, Visit
+
+_EDF_LABELS = {"II": "ECG II"}
+_EDF_SEXES: dict[str, Literal["F", "M", "X"]] = {"female": "F", "male": "M"}
+_EDF_NAME_LENGTH = 45
+_SHORTEST_ANNOTATED_GAP_S = 0.5
+_CSV_HEADINGS = {"II": "ECG II (mV)", "SpO2": "SpO2 (%)", "PULSE": "PULSE (bpm)"}
+_CSV_ROWS_AT_ONCE = 5000
+
+
+def to_edf(visit: Visit) -> bytes:
+    """EDF has no missing value: a gap holds the digital minimum, which no sample takes, and is annotated."""
+    import edfio
+
+    signals, annotations = [], []
+    for channel in visit.channels_in_whole_seconds():
+        label = _EDF_LABELS.get(channel.name, channel.name)
+        # A header field has 8 characters. Only a plethysmogram, whose unit is arbitrary, can need more.
+        steps_per_unit = 10.0 ** max(channel.decimals, -2)
+        signals.append(
+            edfio.EdfSignal.from_digital(
+                channel.as_16_bit(),
+                channel.rate_hz,
+                label=label,
+                physical_dimension=channel.unit,
+                physical_range=(MISSING_16_BIT / steps_per_unit, 32767 / steps_per_unit),
+            )
+        )
+        annotations += [edfio.EdfAnnotation(*gap, f"Missing: {label}") for gap in _gaps(channel)]
+    patient = visit.patient
+    ascii_name = unicodedata.normalize("NFKD", patient.name).encode("ascii", "ignore").decode()
+    edf = edfio.Edf(
+        signals,
+        patient=edfio.Patient(
+            code=f"visit-{patient.id}",
+            sex=_EDF_SEXES.get(patient.sex, "X"),
+            birthdate=patient.birth_date,
+            name="_".join(re.findall(r"[!-~]+", ascii_name))[:_EDF_NAME_LENGTH] or "X",
+        ),
+        recording=edfio.Recording(startdate=visit.started.date(), equipment_code="SMART_Central"),
+        starttime=visit.started.time(),
+        data_record_duration=1,
+        annotations=annotations,
+    )
+    return edf.to_bytes()
+
+
+def to_wfdb_zip(visit: Visit) -> bytes:
+    import wfdb
+
+    channels = visit.channels_at_one_rate()
+    packed = io.BytesIO()
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as bundle,
+    ):
+        wfdb.wrsamp(
+            visit.file_stem,
+            fs=channels[0].rate_hz,
+            units=[channel.unit for channel in channels],
+            sig_name=[channel.name for channel in channels],
+            d_signal=np.column_stack([channel.as_16_bit() for channel in channels]),
+            fmt=["16"] * len(channels),
+            adc_gain=[10.0**channel.decimals for channel in channels],
+            baseline=[0] * len(channels),
+            comments=[f"SMART Central, visit {visit.patient.id}. The start time is UTC."],
+            base_datetime=visit.started.replace(tzinfo=None),
+            write_dir=folder,
+        )
+        for path in sorted(Path(folder).iterdir()):
+            bundle.write(path, path.name)
+    return packed.getvalue()
+
+
+def to_csv(visit: Visit) -> bytes:
+    """Every cell is a number, empty or a fixed heading, so none can run as a formula."""
+    channels = visit.channels_at_one_rate()
+    headings = ["time (s)", *(_CSV_HEADINGS.get(channel.name, channel.name) for channel in channels)]
+    row_format = ",".join(["%.6f", *(f"%.{max(0, channel.decimals)}f" for channel in channels)]) + "\r\n"
+    text = io.BytesIO()
+    text.write((",".join(headings) + "\r\n").encode())
+    for first in range(0, len(channels[0].values), _CSV_ROWS_AT_ONCE):
+        columns = [channel.values[first : first + _CSV_ROWS_AT_ONCE] for channel in channels]
+        times_s = (first + np.arange(len(columns[0]))) / channels[0].rate_hz
+        cells = tuple(np.column_stack([times_s, *columns]).ravel().tolist())
+        text.write((row_format * len(times_s) % cells).replace("nan", "").encode())
+    return text.getvalue()
+
+
+def _gaps(channel: Channel) -> list[tuple[float, float]]:
+    """Return the onset and length, in seconds, of each gap that deserves an annotation."""
+    edges = np.flatnonzero(np.diff(np.isnan(channel.values), prepend=False, append=False))
+    return [
+        (round(first_s, 4), round(end_s - first_s, 4))
+        for first_s, end_s in (edges.reshape(-1, 2) / channel.rate_hz).tolist()
+        if end_s - first_s >= _SHORTEST_ANNOTATED_GAP_S
+    ]
