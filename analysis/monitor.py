@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 from analysis.conditions import Ledger
 from analysis.engine import EcgEngine, EcgInput, EcgVerdict
@@ -14,6 +14,7 @@ from analysis.tree.engine import TreeEngine
 from analysis.types import Condition, Findings, Frame, Kind, Limits, Reading
 
 _log = logging.getLogger(__name__)
+_Key = TypeVar("_Key", bound=Hashable)
 
 # One or two stuck seconds may be the flat stretch between slow beats.
 _STUCK_IS_OFF_S = 3
@@ -106,7 +107,7 @@ class Monitor:
     def active(self, key: Hashable) -> list[Condition]:
         return self._patients[key].ledger.active()
 
-    def feed(self, frames: Mapping[Hashable, Sequence[Frame]]) -> dict[Any, Findings]:
+    def feed(self, frames: Mapping[_Key, Sequence[Frame]]) -> dict[_Key, Findings]:
         """Analyse each patient's next frames, which are in the order of time."""
         streams = {key: self._patients[key].seconds(own) for key, own in frames.items()}
         findings = {key: Findings() for key in frames}
@@ -132,7 +133,7 @@ class Monitor:
             streams = {key: streams[key] for key in seconds if not findings[key].failed}
         return findings
 
-    def _step_engine(self, inputs: Mapping[Hashable, EcgInput]) -> dict[Hashable, EcgVerdict | Exception]:
+    def _step_engine(self, inputs: Mapping[_Key, EcgInput]) -> dict[_Key, EcgVerdict | Exception]:
         if not inputs:
             return {}
         patients = [self._patients[key] for key in inputs]

@@ -117,8 +117,7 @@ class PulseWitness:
                 self._pending[kind] = signs.pop(kind)
         if not self._pending:
             self._first_seen_s = None
-            if all(kind in signs or kind in ledger for kind in _ARRESTS):
-                signs[Kind.MISMATCH] = None
+            signs[Kind.MISMATCH] = None
             return False
         if self._first_seen_s is None:
             self._first_seen_s = second.end_s

@@ -18,7 +18,10 @@ RATE_HZ = 250
 RESAMPLING_LAG_S = 0.012
 
 _JITTER_S = 0.1
+_INTERLEAVED_S = 2.1
 _LONGEST_FILLED_GAP_S = 5.0
+# Positions skip no more than this, so that a wild timestamp cannot cost them their precision.
+_LONGEST_SKIP_S = 1000
 _OXIMETER_FRESH_S = 5.0
 _BATTERY_FRESH_S = 120.0
 _HINT_FRESH_S = 2.0
@@ -114,6 +117,7 @@ class Timeline:
         self._origin_s = 0.0
         self._position_s = 0.0
         self._last_end_s: float | None = None
+        self._sending_ecg = False
         self._seconds_done = 0
         self._after_gap = False
         self._spo2: _Latest[float] = _Latest(_OXIMETER_FRESH_S)
@@ -130,7 +134,11 @@ class Timeline:
             raise ValueError("A frame's time must be finite.")
         if ecg is not None and not MIN_RATE_HZ <= ecg.rate_hz <= MAX_RATE_HZ:
             raise ValueError(f"An ECG's rate must be {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz.")
+        if ecg is None and self._is_beside_the_stream(frame):
+            self._note_values(frame)
+            return
         yield from self._move_to(frame.t_s, has_ecg=ecg is not None)
+        self._sending_ecg = ecg is not None
         start_s = self._position_s
         if ecg is not None:
             self._position_s = self._ecg.append(ecg, start_s)
@@ -141,13 +149,21 @@ class Timeline:
         self._note_values(frame)
         yield from self._complete_seconds()
 
+    def _is_beside_the_stream(self, frame: Frame) -> bool:
+        """A pack may send its oximeter in frames of their own, which must not break up the ECG."""
+        if self._last_end_s is None:
+            return False
+        ahead_s = frame.end_s - self._last_end_s
+        return -_INTERLEAVED_S <= ahead_s <= (_INTERLEAVED_S if self._sending_ecg else 0)
+
     def _move_to(self, t_s: float, *, has_ecg: bool) -> Iterator[Second]:
         if self._last_end_s is None:
             self._origin_s = t_s
             return
         step_s = t_s - self._last_end_s
-        if abs(step_s) > _JITTER_S or (not has_ecg and step_s > 0):
+        if abs(step_s) > _JITTER_S or (step_s > 0 and not (has_ecg and self._sending_ecg)):
             self._ecg.interrupt(self._position_s)
+            step_s = min(step_s, _LONGEST_SKIP_S + step_s % 1)
             # A step back leaves a short hole too, so that no interval between beats spans it.
             target_s = self._position_s + (step_s if step_s > 0 else _JITTER_S)
             if step_s > _LONGEST_FILLED_GAP_S:

@@ -37,7 +37,7 @@ def words(name: str) -> str:
 def find_channels(names: Sequence[str]) -> dict[str, int]:
     """Return the index of each useful channel, by the field of a Stretch that it fills."""
     spelled = [words(name) for name in names]
-    found = {}
+    found: dict[str, int] = {}
     for field, patterns in _PATTERNS.items():
         for pattern in patterns:
             for index, name in enumerate(spelled):
@@ -58,7 +58,7 @@ def make_stretch(
     start_s: float, channels: Mapping[str, tuple[float, NDArray[np.floating]]], *, ecg_unit: str
 ) -> Stretch:
     """Build a stretch from each field's rate and samples."""
-    scale = _MV_PER_UNIT.get(words(ecg_unit).removesuffix("s"))
+    scale = _MV_PER_UNIT.get(words(ecg_unit).replace(" ", "").removesuffix("s"))
     if scale is None:
         raise RecordingError(f"The ECG's unit is {ecg_unit!r}, but it must be V, mV or uV.")
     with np.errstate(over="ignore"):

@@ -23,6 +23,8 @@ _LONGEST_HEADER = 20_000
 _DELIMITERS = ";\t,| "
 _TIME_NAME = re.compile(r"time|zeit|elapsed|^(t|ts)( \w+)?$")
 _BRACKETED_UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+# A spreadsheet's errors, such as #DIV/0!, are not comments.
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")
 _TIME = "time"
 
 
@@ -95,7 +97,10 @@ def _layout_at(head: Sequence[str], number: int, delimiter: str) -> _Layout | No
     if "ecg_mv" not in columns or any(map(_is_number, labels)) or _is_row_of_units(labels):
         return None
     below = [(index, split(head[index])) for index in range(number + 1, len(head))]
-    below = [(index, cells) for index, cells in below if any(cells) and not cells[0].startswith("#")]
+    # Dashes under the header are a ruler, or a row of units that gives none.
+    below = [
+        (index, cells) for index, cells in below if words("".join(cells)) and not _COMMENT.match(cells[0])
+    ]
     units = [_unit_in(label) for label in labels]
     if below and _is_row_of_units(below[0][1]):
         stated = [words(cell) for cell in below.pop(0)[1]]
@@ -157,7 +162,7 @@ def _read_rows(lines: Iterable[str], layout: _Layout) -> dict[str, NDArray[np.fl
     rows = csv.reader(lines, delimiter=layout.delimiter, skipinitialspace=True)
     try:
         for cells in rows:
-            if not "".join(cells).strip(" \t\n\x1a\xa0") or cells[0].startswith("#"):
+            if not "".join(cells).strip(" \t\n\x1a\xa0") or _COMMENT.match(cells[0]):
                 continue
             if len(cells) > layout.width and "".join(cells[layout.width :]).strip():
                 raise RecordingError("it has more cells than the header. Is the comma also the decimal mark?")

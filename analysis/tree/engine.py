@@ -15,6 +15,8 @@ from analysis.tree.waveform import HISTORY, SLOPE_LAG, SMOOTHING_LAG, Waveform, 
 from analysis.types import Beat
 
 _SPIKY_SLOPE_KURTOSIS = 6.0
+_NOISE_SLOPE_KURTOSIS = 5.0
+_LARGEST_BASELINE_SLOPE_MV = 0.12
 _STALE_RATE_S = 6
 
 
@@ -45,10 +47,13 @@ class _Track:
         self._no_interval_s = 0
         self._earlier_artefacts = 0
         self._usual_slope_mv = 0.0
+        self._recent_slope_mv = 0.0
 
     def step(self, waveform: Waveform, given: EcgInput) -> EcgVerdict:
         end_s = given.second.end_s
         broken = waveform.has_hole or (self._last_end_s is not None and end_s - self._last_end_s > 1.5)
+        # A beat is reported up to a second after its slope.
+        self._recent_slope_mv = max(waveform.steepest_mv, self.waveform.steepest_mv if self.waveform else 0)
         self.waveform, self._last_end_s = waveform, end_s
         self._samples += RATE_HZ
         if not self._classic:
@@ -56,6 +61,8 @@ class _Track:
         found = self._detector.step(waveform.turns_mv)
         if not self._detector.trained:
             return EcgVerdict()
+        if not self._classic and self._is_baseline(waveform):
+            found = Detections()
 
         self._no_beat_s += not given.stuck
         self._no_interval_s += 1
@@ -75,7 +82,7 @@ class _Track:
         if broken or found.artefacts:
             self._history.interrupt()
         elif beats:
-            self._learn_slope(waveform.steepest_mv)
+            self._learn_slope(self._recent_slope_mv)
         if self._no_interval_s > _STALE_RATE_S:
             self._history.forget_rate()
 
@@ -90,6 +97,13 @@ class _Track:
         # Small steps, so that a spell of movement cannot drag it far.
         step = 1.01 if slope_mv > self._usual_slope_mv else 0.95
         self._usual_slope_mv = self._usual_slope_mv * step or slope_mv
+
+    def _is_baseline(self, waveform: Waveform) -> bool:
+        """In a long asystole the threshold sinks, until it takes noise or P waves for beats."""
+        usual_mv = self._usual_slope_mv
+        if waveform.slope_kurtosis > _NOISE_SLOPE_KURTOSIS:
+            return self._recent_slope_mv < usual_mv / 8
+        return self._recent_slope_mv < (usual_mv / 4 or _LARGEST_BASELINE_SLOPE_MV)
 
     def _retrain_if_deaf(self, waveform: Waveform) -> None:
         """Movement can leave the threshold above the beats, which in 2009 was read as asystole."""

@@ -14,6 +14,7 @@ _NO_BEAT_S = 3
 _ASYSTOLE_S = 4
 _LOW_SKEWNESS, _NORMAL_SKEWNESS = 0.5, 1.0
 _SMALLEST_FIBRILLATION_MV = 0.12
+_FLUTTER_HZ = 4.1
 _VTACH_BEATS = 5
 _EXTREME_BRADYCARDIA_BEATS = 5
 _EXTREME_TACHYCARDIA_BEATS = 17
@@ -89,6 +90,7 @@ class DefaultReader:
     def __init__(self) -> None:
         self._vote = Vote()
         self._asystole = Persistence(Kind.ASYSTOLE, raise_s=1, window_s=1, clear_s=3)
+        self._swings = Persistence(Kind.VFIB, raise_s=4, window_s=6, clear_s=8)
         self._vfib = Persistence(Kind.VFIB, raise_s=4, window_s=6, clear_s=8)
         self._vtach = Persistence(Kind.VTACH, raise_s=1, window_s=1, clear_s=8)
         self._noisy = Persistence(Kind.NOISY, raise_s=10, window_s=15, clear_s=10)
@@ -99,17 +101,23 @@ class DefaultReader:
         self._lethal: Outcome | None = None
 
     def read(self, seen: Observation) -> Diagnosis:
-        run = _ventricular_run(seen)
-        fibrillating = _fibrillating(seen)
+        # Some tachycardias are too smooth for a slope detector, but repeat as no fibrillation does.
+        swinging = _swinging(seen.waveform)
+        smooth_vtach = swinging and _monomorphic(seen.waveform)
+        lasting = self._swings.observe({}, met=swinging)
+        run = _ventricular_run(seen) or (smooth_vtach and lasting)
+        rate_bpm = seen.heart_rate_bpm(_ASYSTOLE_S)
+        if smooth_vtach and rate_bpm is not None and rate_bpm < 0.75 * 60 * seen.waveform.dominant_hz:
+            rate_bpm = None  # The detector is missing waves.
         evidence = Evidence(
-            asystole=seen.no_beat_s >= _ASYSTOLE_S and not fibrillating and not seen.artefacts,
-            fibrillating=fibrillating,
+            asystole=seen.no_beat_s >= _ASYSTOLE_S and not swinging and not seen.artefacts,
+            fibrillating=swinging and not smooth_vtach,
             artefacts=seen.artefacts > 0 and not run,
             ventricular=run,
-            heart_rate_bpm=seen.heart_rate_bpm(_ASYSTOLE_S),
+            heart_rate_bpm=rate_bpm,
             irregularity_s=seen.history.irregularity_s(),
         )
-        outcome = decide(evidence, seen.limits)
+        outcome = Outcome.VTACH if smooth_vtach else decide(evidence, seen.limits)
         winner = self._vote.cast(outcome)
         signs: Signs = {}
         self._read_lethal(signs, seen, outcome, run=run)
@@ -121,7 +129,7 @@ class DefaultReader:
             if rule.observe(signs, met=None if winner is None else winner is voted):
                 signs[rule.kind] = _sign(voted, seen.limits)
         readable = winner not in (Outcome.NOISY, Outcome.VFIB, Outcome.ASYSTOLE)
-        rate_bpm = evidence.heart_rate_bpm if readable else None
+        rate_bpm = rate_bpm if readable else None
         self._rate.observe(signs, rate_bpm, seen.limits)
         if rate_bpm is not None:
             self._read_extreme_rates(signs, seen, rate_bpm)
@@ -130,14 +138,14 @@ class DefaultReader:
     def _read_lethal(self, signs: Signs, seen: Observation, outcome: Outcome | None, *, run: bool) -> None:
         # Only beats prove that an arrest is over: noise does not.
         beating = outcome not in (None, Outcome.NOISY, Outcome.ASYSTOLE, Outcome.VFIB)
+        ended = outcome not in (None, Outcome.NOISY, Outcome.VFIB, Outcome.VTACH) and not run
         for rule, lethal, met, over in (
-            (self._vtach, Outcome.VTACH, run, outcome not in (None, Outcome.NOISY, Outcome.VFIB)),
-            (self._vfib, Outcome.VFIB, outcome is Outcome.VFIB, beating or outcome is Outcome.ASYSTOLE),
+            (self._vtach, Outcome.VTACH, run and self._lethal is not Outcome.VFIB, ended),
+            (self._vfib, Outcome.VFIB, outcome is Outcome.VFIB, ended),
             (self._asystole, Outcome.ASYSTOLE, outcome is Outcome.ASYSTOLE, beating),
         ):
             if rule.observe(signs, met=met if met or over else None):
-                if lethal is not Outcome.VTACH or self._lethal is not Outcome.VFIB:
-                    self._lethal = lethal
+                self._lethal = lethal
                 signs[rule.kind] = Sign(_lethal_reason(lethal, seen))
             elif rule.kind in signs and self._lethal is lethal:
                 self._lethal = None
@@ -163,15 +171,21 @@ class DefaultReader:
             )
 
 
-def _fibrillating(seen: Observation) -> bool:
-    waveform = seen.waveform
-    return (
-        waveform.span_mv >= _SMALLEST_FIBRILLATION_MV
-        and waveform.skewness < 0.75
-        and waveform.kurtosis < 3.5
-        and waveform.slope_kurtosis < 4.0
-        and waveform.fibrillation_share > 0.6
-    )
+def _swinging(waveform: Waveform) -> bool:
+    """Whether the ECG never rests and has no narrow complexes. Skewness alone would include running."""
+    if waveform.span_mv < _SMALLEST_FIBRILLATION_MV or waveform.skewness >= _NORMAL_SKEWNESS:
+        return False
+    # The more of the power lies where fibrillation's does, the more sharp detail is let pass.
+    sharpness = waveform.slope_kurtosis + 25 * waveform.sharp_share
+    if waveform.fibrillation_share > 0.75 and waveform.kurtosis < 3.5 and waveform.sharp_share < 0.125:
+        return sharpness < 8.0
+    if waveform.fibrillation_share > 0.5:
+        return waveform.kurtosis < 4.5 and sharpness < 5.5
+    return _monomorphic(waveform) and waveform.kurtosis < 2.5 and sharpness < 5.5
+
+
+def _monomorphic(waveform: Waveform) -> bool:
+    return waveform.periodicity > 0.85 and waveform.dominant_hz < _FLUTTER_HZ
 
 
 def _ventricular_run(seen: Observation) -> bool:

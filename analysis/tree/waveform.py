@@ -23,10 +23,15 @@ _TAIL = 11
 _SHAPE = 2 * RATE_HZ
 # A hole this long can hide a QRS complex.
 _HOLE = round(0.04 * RATE_HZ)
-_SPECTRUM_STEP = 5
+_SPECTRUM_STEP = 3
 _TAPER = signal.windows.tukey(HISTORY // _SPECTRUM_STEP, 0.3)
 _FREQUENCIES_HZ = fft.rfftfreq(len(_TAPER), _SPECTRUM_STEP / RATE_HZ)
-_FIBRILLATION_BAND = slice(*_FREQUENCIES_HZ.searchsorted((2.5, 9.0)))
+_FIBRILLATION_BAND = slice(*_FREQUENCIES_HZ.searchsorted((2.2, 9.0)))
+_SHARP_BAND = slice(_FREQUENCIES_HZ.searchsorted(12.0), None)
+_RHYTHM_BAND = slice(*_FREQUENCIES_HZ.searchsorted((1.6, 9.0)))
+# The intervals of rates from 250 down to 100 a minute.
+_LAGS = slice(round(0.24 * RATE_HZ / _SPECTRUM_STEP), round(0.6 * RATE_HZ / _SPECTRUM_STEP) + 1)
+_TAPER_OVERLAP = fft.irfft(np.abs(fft.rfft(_TAPER)) ** 2)[_LAGS] / np.sum(_TAPER**2)
 _TINY = 1e-12
 
 
@@ -34,35 +39,37 @@ _TINY = 1e-12
 class Waveform:
     """One patient's filtered ECG up to now, and the state of the filters."""
 
+    offset_mv: float
+    last_mv: float
+    filter_state: NDArray[np.float64]
+    tail_mv: NDArray[np.float64]
     smooth_mv: NDArray[np.float64]  # The last HISTORY samples, without baseline or hum.
     turns_mv: NDArray[np.float64]  # The last second's slope at its turning points, elsewhere 0.
     has_hole: bool
     steepest_mv: float  # Over the last second.
-    mean_slope_mv: float
     span_mv: float
     skewness: float  # Over 2 s, without its sign, since polarity is unknown.
     kurtosis: float
     slope_kurtosis: float
     fibrillation_share: float  # Of the power, at the frequencies of fibrillation.
-    offset_mv: float
-    last_mv: float
-    filter_state: NDArray[np.float64]
-    tail_mv: NDArray[np.float64]
+    sharp_share: float  # Of the power, above them: there lie QRS complexes and muscle noise.
+    dominant_hz: float
+    periodicity: float  # Near 1 if the signal repeats at a rate that ventricular tachycardia can have.
 
 
 def blank(ecg_mv: NDArray[np.float64]) -> Waveform:
     """Return the state before a first second, whose first sample is taken as the baseline."""
     first_mv = float(ecg_mv[np.argmax(ecg_mv == ecg_mv)])
     return Waveform(
-        np.zeros(HISTORY), np.zeros(0), False, 0, 0, 0, 0, 0, 0, 0,
         first_mv, first_mv, np.zeros((len(_FILTER), 2)), np.zeros(_TAIL),
+        np.zeros(HISTORY), np.zeros(0), False, 0, 0, 0, 0, 0, 0, 0, 0, 0,
     )  # fmt: skip
 
 
 def advance(before: Sequence[Waveform], seconds_mv: Sequence[NDArray[np.float64]]) -> list[Waveform]:
     ecg_mv = np.array(seconds_mv)
     holes = [False] * len(before)
-    for row in np.flatnonzero(np.isnan(ecg_mv).any(axis=1)):
+    for row in np.flatnonzero(np.isnan(ecg_mv).any(axis=1)).tolist():
         holes[row] = _hold_over_missing(ecg_mv[row], before[row].last_mv)
     filtered_mv, filter_states = signal.sosfilt(
         _FILTER,
@@ -76,7 +83,6 @@ def advance(before: Sequence[Waveform], seconds_mv: Sequence[NDArray[np.float64]
     rising = slope_mv[:, 1:] > slope_mv[:, :-1]
     slope_mv = slope_mv[:, 1:-1]
     turns_mv = slope_mv * (rising[:, 1:] != rising[:, :-1])
-    sizes_mv = np.abs(slope_mv)
 
     # Five samples span one cycle of 50 Hz hum.
     newest_mv = sum(x[:, _TAIL - back : _TAIL - back + RATE_HZ] for back in range(5)) / 5
@@ -85,23 +91,26 @@ def advance(before: Sequence[Waveform], seconds_mv: Sequence[NDArray[np.float64]
     _, slope_kurtosis = _moments(np.diff(smooth_mv[:, -_SHAPE::2]))
     spectrum = fft.rfft(smooth_mv[:, ::_SPECTRUM_STEP] * _TAPER)
     power = spectrum.real**2 + spectrum.imag**2
+    total_power = power.sum(axis=1) + _TINY
+    autocorrelation = fft.irfft(power)
     measures = np.column_stack(
         (
-            sizes_mv.max(axis=1),
-            sizes_mv.mean(axis=1),
+            np.abs(slope_mv).max(axis=1),
             np.ptp(smooth_mv[:, -RATE_HZ:], axis=1),
             np.abs(skewness),
             kurtosis,
             slope_kurtosis,
-            power[:, _FIBRILLATION_BAND].sum(axis=1) / (power.sum(axis=1) + _TINY),
+            power[:, _FIBRILLATION_BAND].sum(axis=1) / total_power,
+            power[:, _SHARP_BAND].sum(axis=1) / total_power,
+            _FREQUENCIES_HZ[_RHYTHM_BAND][power[:, _RHYTHM_BAND].argmax(axis=1)],
+            (autocorrelation[:, _LAGS] / _TAPER_OVERLAP).max(axis=1) / (autocorrelation[:, 0] + _TINY),
         )
     ).tolist()
     # Copies, or one silent patient would keep the whole batch's arrays alive.
     return [
         Waveform(
+            before[row].offset_mv, ecg_mv[row, -1], filter_states[:, row].copy(), x[row, -_TAIL:].copy(),
             smooth_mv[row].copy(), turns_mv[row].copy(), holes[row], *measures[row],
-            offset_mv=before[row].offset_mv, last_mv=ecg_mv[row, -1],
-            filter_state=filter_states[:, row].copy(), tail_mv=x[row, -_TAIL:].copy(),
         )
         for row in range(len(before))
     ]  # fmt: skip

@@ -1,0 +1,110 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from analysis import PROFILES, Frame
+from tests.analysis.signals import baseline, ecg, episodes, frames, kinds, sinus, watch
+
+SLAMMING_MV = np.tile(np.repeat([-2.5, 2.5], 25), 100)
+
+
+def numbers(name, values):
+    return watch([Frame(float(t_s), **{name: value}) for t_s, value in enumerate(values)])
+
+
+def test_low_spo2_is_one_episode_that_turns_severe_and_ends():
+    findings = numbers("spo2_percent", [97] * 10 + [86] * 20 + [75] * 10 + [97] * 20)
+    raised, severe, cleared = [c for c in findings.conditions if c.kind == "spo2_low"]
+    assert (raised.severe, severe.severe, severe.cleared_s) == (False, True, None)
+    assert raised.raised_s == cleared.raised_s <= 30
+    assert 40 < cleared.cleared_s < 55
+    assert "75%" in severe.reason
+
+
+def test_a_short_dip_in_spo2_is_ignored():
+    assert "spo2_low" not in kinds(numbers("spo2_percent", [97] * 10 + [70] * 2 + [97] * 20))
+
+
+@given(st.lists(st.integers(88, 91), min_size=59, max_size=59))
+def test_a_value_that_hovers_at_its_limit_gives_one_alarm(hovering):
+    findings = numbers("spo2_percent", [88] * 10 + [*hovering, 89] * 3)
+    assert [c.cleared_s for c in episodes(findings, "spo2_low")] == [None]
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "kind"),
+    [
+        ("pulse_bpm", 49, "pulse_low"),
+        ("pulse_bpm", 121, "pulse_high"),
+        ("battery_percent", 19, "battery_low"),
+        ("spo2_sensor_off", True, "spo2_sensor_off"),
+    ],
+)
+def test_a_number_past_its_limit_alarms_within_30_s(name, value, kind):
+    assert kinds(watch(frames(sinus(30), extra=lambda t_s: {name: value}))) == {kind}
+
+
+def test_numbers_at_their_limits_do_not_alarm():
+    at_limits = {"pulse_bpm": 120, "spo2_percent": 90, "battery_percent": 20}
+    assert watch(frames(sinus(40), extra=lambda t_s: at_limits)).conditions == []
+
+
+def test_swapping_fingers_does_not_alarm():
+    def oximeter(t_s):
+        return {"spo2_sensor_off": True} if 10 <= t_s < 20 else {"spo2_percent": 97}
+
+    findings = watch(frames(sinus(40), extra=oximeter))
+    assert findings.conditions == []
+    assert findings.readings[10].spo2_percent is None
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize(
+    ("after_mv", "hints", "kind"),
+    [
+        (np.full(5000, 0.3), {}, "leads_off"),
+        (SLAMMING_MV, {}, "leads_off"),
+        (SLAMMING_MV, {"range_mv": (-2.5, 2.5)}, "leads_off"),
+        (2.5 - np.abs(baseline(20)), {"range_mv": (-2.5, 2.5)}, "leads_off"),
+        (baseline(20), {"leads_off": True}, "leads_off"),
+        (baseline(20), {}, "asystole"),
+        (np.round(baseline(20) / 0.03) * 0.03, {}, "asystole"),
+        (np.zeros(5000), {"leads_off": False}, "asystole"),
+    ],
+)
+def test_leads_off_is_told_from_asystole(profile, after_mv, hints, kind):
+    findings = watch(
+        frames(np.r_[sinus(20), after_mv], extra=lambda t_s: hints if t_s >= 20 else {}), profile
+    )
+    assert kinds(findings) == {kind}
+    assert (findings.readings[-1].rhythm, findings.readings[-1].heart_rate_bpm) == (kind, None)
+
+
+def test_fibrillation_that_clips_is_not_leads_off():
+    mv = np.r_[sinus(20), np.clip(ecg(("vfib", 15)) * 4, -1.5, 1.5)]
+    assert kinds(watch(frames(mv, extra=lambda t_s: {"range_mv": (-1.5, 1.5)}))) == {"vfib"}
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+@pytest.mark.parametrize("arrest", ["asystole", "vfib"])
+def test_a_held_pulse_puts_off_an_arrest_by_10_s_at_most(profile, arrest):
+    mv = ecg(("sinus", 20), (arrest, 30))
+    (alone,) = episodes(watch(frames(mv), profile), arrest)
+    findings = watch(frames(mv, extra=lambda t_s: {"pulse_bpm": 72}), profile)
+    (held,), (mismatch,) = episodes(findings, arrest), episodes(findings, "mismatch")
+    assert 0 < held.raised_s - alone.raised_s <= 10
+    assert (mismatch.raised_s, mismatch.cleared_s) == (alone.raised_s, held.raised_s)
+
+
+def test_a_pulse_never_puts_off_ventricular_tachycardia():
+    mv = ecg(("sinus", 20), ("vtach", 15))
+    with_pulse = watch(frames(mv, extra=lambda t_s: {"pulse_bpm": 72}))
+    assert episodes(with_pulse, "vtach") == episodes(watch(frames(mv)), "vtach") != []
+
+
+def test_noise_is_called_noise_and_turns_severe_after_minutes():
+    findings = watch(frames(np.r_[sinus(20), baseline(220, noise_mv=1.0)]))
+    raised, severe = [c for c in findings.conditions if c.kind == "noisy"]
+    assert (raised.severe, severe.severe) == (False, True)
+    assert not kinds(findings) & {"asystole", "vfib", "vtach"}

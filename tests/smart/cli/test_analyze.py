@@ -1,0 +1,58 @@
+import json
+
+import pytest
+
+from smart.cli import analyze, main
+from tests.analysis.signals import ecg, frames, sinus, watch
+
+
+def save(path, mv):
+    path.write_text("ecg\n" + "\n".join(map(str, mv)))
+    return str(path)
+
+
+def run(tmp_path, *words):
+    main(["analyze", "--out", str(tmp_path / "out"), "--fs", "250", *words])
+
+
+def result(tmp_path, name):
+    return json.loads((tmp_path / "out" / f"{name}.json").read_text())
+
+
+def test_the_result_is_what_a_live_patient_would_get(tmp_path):
+    mv = ecg(("sinus", 20, 72), ("vfib", 15), ("sinus", 25, 72))
+    run(tmp_path, save(tmp_path / "arrest.csv", mv))
+    report, live = result(tmp_path, "arrest"), watch(frames(mv))
+    assert [(b["t"], b["reported"]) for b in report["beats"]] == [
+        (round(b.t_s, 3), b.reported_s) for b in live.beats
+    ]
+    assert [(a["kind"], a["raised"], a["cleared"]) for a in report["alarms"]] == [
+        ("vfib", live.conditions[0].raised_s, live.conditions[-1].cleared_s)
+    ]
+    assert [s["t"] for s in report["seconds"]] == list(range(1, 61))
+    assert (report["seconds"][15]["rhythm"], report["seconds"][15]["moving"]) == ("sinus", None)
+
+
+def test_the_profile_is_used(tmp_path):
+    run(tmp_path, "--profile", "classic", save(tmp_path / "slow.csv", ecg(("sinus", 30, 55))))
+    assert [a["kind"] for a in result(tmp_path, "slow")["alarms"]] == ["bradycardia"]
+
+
+def test_more_files_than_fit_in_a_batch_are_all_analysed(tmp_path, monkeypatch):
+    monkeypatch.setattr(analyze, "_MOST_OPEN_FILES", 2)
+    lengths_s = [5, 70, 10, 35, 8]
+    run(tmp_path, *(save(tmp_path / f"{n}.csv", sinus(n)) for n in lengths_s))
+    assert [len(result(tmp_path, n)["seconds"]) for n in lengths_s] == lengths_s
+
+
+def test_a_bad_file_does_not_stop_the_others(tmp_path, capsys):
+    with pytest.raises(SystemExit, match="1 of 2 files"):
+        run(tmp_path, str(tmp_path / "absent.edf"), save(tmp_path / "good.csv", sinus(10)))
+    assert "absent.edf: No such file" in capsys.readouterr().err
+    assert result(tmp_path, "good")["beats"]
+
+
+def test_two_inputs_of_one_name_are_refused(tmp_path):
+    with pytest.raises(SystemExit, match=r"both be written to a\.json"):
+        run(tmp_path, "monday/a.csv", "tuesday/a.hea")
+    assert not (tmp_path / "out").exists()
