@@ -11,12 +11,17 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.csrf import ensure_csrf_cookie
 from django.views.generic import TemplateView
 
+from smart.patients.limits import ADULT_FROM_YEARS
+
 
 @method_decorator([never_cache, ensure_csrf_cookie], name="dispatch")
 class LivePage(LoginRequiredMixin, TemplateView):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(
-            demo=settings.SMART_DEMO, csrf_cookie=settings.CSRF_COOKIE_NAME, **kwargs
+            demo=settings.SMART_DEMO,
+            csrf_cookie=settings.CSRF_COOKIE_NAME,
+            adult_from_years=ADULT_FROM_YEARS,
+            **kwargs,
         )
 
 

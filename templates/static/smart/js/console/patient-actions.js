@@ -11,8 +11,7 @@ import "./patient-fields.js";
 const FORMS = {
   details: {
     load: (form, patient) => form.querySelector("patient-fields").load(patient),
-    send: (path, values) =>
-      api("PATCH", path, { age_years: null, ...values, sex: values.sex ?? "", complaint: values.complaint ?? "" }),
+    send: (path, values) => api("PATCH", path, { age_years: null, age_group: null, ...values }),
   },
   limits: {
     load(form, { limits, own_limits: own }) {

@@ -1,6 +1,5 @@
 import { fields, show } from "../lib/dom.js";
 
-const ADULT_FROM_YEARS = 18;
 const YEAR_MS = 365.25 * 86_400_000;
 
 /** A patient's details in a form. It asks for only one of birth date, age and "child or adult". */
@@ -28,7 +27,7 @@ class PatientFields extends HTMLElement {
     age.disabled = Boolean(birthDate.value);
     parts.group.disabled = known;
     show(parts.group, !known);
-    show(parts.child, known ? years < ADULT_FROM_YEARS : group.value === "child");
+    show(parts.child, known ? years < Number(this.dataset.adultFromYears) : group.value === "child");
   }
 }
 

@@ -120,15 +120,16 @@ function resize(element, cell) {
   show(fields(element).label, cell.labelled);
 }
 
-function initials(name) {
-  return name.split(/\s+/).slice(0, 2).map((word) => [...word][0]).join("");
+// Not initials: a marker that reads "VT" or "AF" would be taken for a rhythm.
+function plainSymbol(kind, pack) {
+  return KIND_MARKS[kind] ?? (pack?.length <= 3 ? pack : "");
 }
 
-function describe(element, { kind, name, role, tagId, state, link, alarms = [] }) {
+function describe(element, { kind, name, role, tagId, state, pack, link, alarms = [] }) {
   const [worst] = alarms;
   const description = joined(name, role, placeOf(tagId), worst?.title);
   fill(element, {
-    symbol: worst ? PRIORITY_MARK[worst.priority] : (KIND_MARKS[kind] ?? initials(name)),
+    symbol: worst ? PRIORITY_MARK[worst.priority] : plainSymbol(kind, pack),
     mark: STATE_MARKS[state],
     label: name,
   });

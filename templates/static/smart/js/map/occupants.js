@@ -14,6 +14,7 @@ export function occupants() {
     ...store.all("patients").map((patient) =>
       describe("patient", patient, {
         role: "Patient",
+        pack: patient.pack,
         link: `/${patientLink(patient.id)}`,
         alarms: (alarms.get(patient.id) ?? []).filter((alarm) => alarm.state !== "silenced"),
       }),

@@ -15,5 +15,5 @@ export function placeOf(tagId) {
   if (!tag?.zone && !tag?.last_zone) return "Place unknown";
   if (!tag.zone) return `Lost ${duration(store.nowS - tag.last_heard)} ago, was in ${zoneName(tag.last_zone)}`;
   if (store.cutOff) return `Was in ${zoneName(tag.zone)}`;
-  return tag.state === "asleep" ? `Tag lying in ${zoneName(tag.zone)}` : zoneName(tag.zone);
+  return tag.state === "asleep" ? `${zoneName(tag.zone)} (tag asleep)` : zoneName(tag.zone);
 }

@@ -1,0 +1,48 @@
+"""What the browser tests look for on a page."""
+
+from axe_playwright_python.sync_playwright import Axe
+
+WALL = {"width": 1920, "height": 1080}
+LAPTOP = {"width": 1366, "height": 768}
+PHONE = {"width": 390, "height": 800}
+HOSTILE_NAME = "Zoë <img src=x onerror=alert(1)> O'Neil"
+
+
+def button(scope, name):
+    return scope.get_by_role("button", name=name, exact=True)
+
+
+def roster_row(page, name):
+    return page.locator("patient-roster tbody tr").filter(has_text=name)
+
+
+def wait_for_sound(page, *, ringing):
+    page.wait_for_function(
+        "on => [...ringing].some(tone => tone.context.state == 'running') == on", arg=ringing
+    )
+
+
+def wait_for_trace(trace):
+    """Wait for a line with height. The 1 mV bar and its label, at the right edge, do not count."""
+    trace.page.wait_for_function(
+        """canvas => {
+            if (canvas.width < 100) return false;
+            const width = canvas.width - 50;
+            const { data } = canvas.getContext("2d").getImageData(0, 0, width, canvas.height);
+            const rows = new Set();
+            for (let pixel = 0; pixel < data.length / 4; pixel++) {
+                if (data[4 * pixel + 3]) rows.add(Math.floor(pixel / width));
+            }
+            return rows.size > 25;
+        }""",
+        arg=trace.locator("canvas").element_handle(),
+        polling=200,
+    )
+
+
+def assert_accessible(page, scheme="light"):
+    page.emulate_media(color_scheme=scheme)
+    violations = Axe().run(page).response["violations"]
+    serious = [found for found in violations if found["impact"] in ("serious", "critical")]
+    assert [(found["id"], [node["html"] for node in found["nodes"]]) for found in serious] == []
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")

@@ -1,0 +1,201 @@
+import itertools
+import json
+import re
+
+from playwright.sync_api import expect
+
+from tests.browser.screens import (
+    HOSTILE_NAME,
+    PHONE,
+    WALL,
+    assert_accessible,
+    button,
+    roster_row,
+    wait_for_sound,
+    wait_for_trace,
+)
+from tests.server import SITE, ZONES
+
+REFUSAL = "Failed to load resource: the server responded with a status of 4"
+NO_SOCKET = "WebSocket connection to"
+
+
+def test_a_child_is_enrolled_after_a_signal_check_then_looked_after_and_discharged(central, visit):
+    pack, spare = central.add_pack().start(), central.add_pack()
+    page = visit(central, "/", "nurse", tolerate=REFUSAL)
+    page.get_by_role("link", name="Enrol a patient").click()
+    form = page.locator("enrol-form")
+    form.get_by_label("Name").fill("Simulated child")
+    form.get_by_label("ESI").select_option("3")
+    form.get_by_role("combobox", name="Pack").select_option(pack.number)
+    expect(form).to_contain_text("SpO₂ 97%")
+    wait_for_trace(form.locator("wave-trace"))
+    button(form, "Enrol").click()
+    expect(form.get_by_label("Child")).to_be_focused()
+    form.get_by_label("Child").check()
+    expect(form.get_by_text("measured on adults")).to_be_visible()
+    assert_accessible(page)
+    button(form, "Enrol").click()
+    row = roster_row(page, "Simulated child")
+    expect(row).to_be_visible()
+    pack.patient_id = row.get_attribute("data-key")
+    assert (pack.patient()["age_group"], pack.patient()["esi"]) == ("child", 3)
+
+    actions = page.locator("patient-actions")
+    button(actions, "Edit details").click()
+    actions.get_by_label("Or age in years").fill("9")
+    actions.get_by_label("Complaint").fill("Wheeze")
+    button(actions, "Save details").click()
+    expect(row).to_contain_text("9 y · Wheeze")
+
+    button(actions, "Limits").click()
+    actions.get_by_label("Rate low").fill("190")
+    button(actions, "Save limits").click()
+    expect(actions.get_by_role("alert")).to_contain_text("must rise")
+    actions.get_by_label("Rate low").fill("80")
+    button(actions, "Save limits").click()
+    expect(row.locator("[data-field=heart_rate]")).to_have_attribute("data-range", "low")
+
+    button(actions, "Alarms off").click()
+    button(actions, "Turn alarms off").click()
+    expect(row).to_contain_text(re.compile("Alarms off, (9|10) min left"))
+    button(actions, "Turn alarms on").click()
+    button(actions, "Standby").click()
+    actions.get_by_label("Reason").fill("At X-ray")
+    button(actions, "Start standby").click()
+    expect(row).to_contain_text("At X-ray")
+    button(actions, "End standby").click()
+    expect(row).not_to_contain_text(re.compile("Standby|Alarms off"))
+    button(actions, "Status").click()
+    actions.get_by_label("Expectant").check()
+    button(actions, "Save status").click()
+    expect(row).to_contain_text("Expectant")
+    button(actions, "Swap pack").click()
+    actions.get_by_role("combobox", name="Pack").select_option(spare.number)
+    button(actions, "Use this pack").click()
+    expect(row.locator("[data-field=pack]")).to_have_text(spare.number)
+
+    button(actions, "Discharge").click()
+    assert pack.patient()["discharged"] is None
+    button(actions, "Yes, discharge").click()
+    expect(row).to_have_count(0)
+
+
+def test_devices_are_added_and_unknown_ones_adopted(central, visit):
+    page = visit(central, "/", "nurse")
+    page.get_by_role("link", name="Devices").click()
+    packs = page.get_by_role("region", name="Packs")
+    packs.get_by_label("Number").fill("007")
+    button(packs, "Add pack").click()
+    expect(packs.locator(".token")).to_have_text(re.compile(r"\S{20,}"))
+    expect(packs.get_by_role("list")).to_contain_text("Pack 007")
+
+    central.sight("stray", "hall")
+    central.sight("stray", "attic")
+    unknown = page.locator("unknown-devices li")
+    detector = unknown.filter(has_text="Detector d-attic")
+    detector.get_by_label("Zone").select_option("triage")
+    assert_accessible(page)
+    button(detector, "Adopt").click()
+    button(unknown.filter(has_text="Tag stray"), "Adopt").click()
+    expect(unknown).to_have_count(0)
+    expect(page.get_by_role("region", name="Detectors")).to_contain_text(
+        re.compile(r"d-attic\s*Triage\s*Heard")
+    )
+    assert central.get("/tags/stray")["registered"]
+
+
+def test_the_map_keeps_a_crowd_inside_its_zone_and_apart(central, visit):
+    page = visit(central, "/map/", "nurse", WALL)
+    crowd = [central.enrol(name, start=False) for name in [HOSTILE_NAME, *(f"Crowd {n}" for n in range(24))]]
+    central.post("/equipment", name="Defibrillator 1", kind="defibrillator", tag="E1")
+    expect(page.locator("map-lists li").filter(has_text="Defibrillator 1")).to_be_visible()
+    for tag in (*(pack.tag for pack in crowd), "N1"):
+        central.sight(tag, "hall")
+    central.sight("E1", "hall", state="sleepy")
+    markers = page.locator("floor-map .marker[title*=Hallway]")
+    expect(markers).to_have_count(27)
+    assert sorted(page.locator("floor-map .zone-name").all_text_contents()) == sorted(ZONES.values())
+    expect(page.locator("floor-map [data-kind=equipment] .mark")).to_have_text("z")
+    expect(page.locator("map-lists li").filter(has_text="Defibrillator 1")).to_have_count(0)
+
+    measure = "all => all.map(element => element.getBoundingClientRect().toJSON())"
+    rooms, boxes = page.locator("floor-map .zone").evaluate_all(measure), markers.evaluate_all(measure)
+    hall = sorted(rooms, key=lambda room: room["left"])[list(ZONES).index("hall")]
+    for box in boxes:
+        assert hall["left"] <= box["left"] < box["right"] <= hall["right"]
+        assert hall["top"] <= box["top"] < box["bottom"] <= hall["bottom"]
+    for a, b in itertools.combinations(boxes, 2):
+        assert abs(a["x"] - b["x"]) >= a["width"] - 1 or abs(a["y"] - b["y"]) >= a["height"] - 1
+    assert_accessible(page)
+
+    expect(page.locator("main img")).to_have_count(0)
+    page.locator("floor-map").get_by_role("link", name=HOSTILE_NAME).click()
+    expect(page.locator("patient-summary h2")).to_have_text(HOSTILE_NAME)
+
+
+def test_the_map_tells_of_no_site_a_lost_tag_and_a_failed_part_and_starts_afresh_after_a_gap(central, visit):
+    """The test plays the server's side of the socket, as these states are slow or impossible to provoke."""
+    page = visit(central, "/map/", "nurse")
+    me, sockets = page.locator("body").get_attribute("data-me"), []
+
+    def send(n, kind, **body):
+        sockets[-1].send(json.dumps({"n": n, "type": kind, "now": 1000} | body))
+
+    def greet(socket):
+        sockets.append(socket)
+        send(1, "snapshot", me=me, state={})
+
+    page.route_web_socket("**/ws/events/", greet)
+    page.reload()
+    expect(page.get_by_text("smart load-site")).to_be_visible()
+
+    tag = {"id": "E9", "zone": None, "last_zone": "hall", "state": "lost", "last_heard": 700}
+    equipment = {"id": 9, "name": "Suction", "kind": "pump", "tag": "E9"}
+    send(2, "event", changes={"site": {"plan": SITE}, "tags": {"E9": tag}, "equipment": {9: equipment}})
+    send(3, "vitals", patients={}, packs={}, failed_parts=["analysis"], detectors_heard={})
+    expect(page.get_by_role("alert")).to_contain_text("has failed: analysis", use_inner_text=True)
+    expect(page.locator("floor-map [data-state=lost] .mark")).to_have_text("?")
+    expect(page.locator("map-lists")).to_contain_text("Lost 5 min ago, was in Hallway")
+
+    send(5, "event", changes={})
+    expect(page.get_by_text("smart load-site")).to_be_visible(timeout=3000)
+    assert len(sockets) > 1
+
+
+def test_an_ended_login_is_announced(central, visit):
+    page = visit(central, "/", "nurse", tolerate=NO_SOCKET)
+    other_tab = page.context.new_page()
+    other_tab.goto(central.url + "/m/")
+    button(other_tab, "Log out").click()
+    expect(other_tab.get_by_label("Password")).to_be_visible()
+    assert_accessible(other_tab)
+    expect(page.get_by_text("Your login has ended.")).to_be_visible()
+    wait_for_sound(page, ringing=True)
+
+
+def test_pages_that_lose_the_server_say_so_blank_their_values_and_recover(central, visit):
+    central.enrol("Steady patient")
+    console, floor = (visit(central, path, "nurse", tolerate=NO_SOCKET) for path in ("/", "/map/"))
+    phone = visit(central, "/m/", "nurse", PHONE, tolerate=NO_SOCKET)
+    button(phone, "Start shift").click()
+    readings = [roster_row(page, "Steady").locator("[data-field=spo2]") for page in (console, phone)]
+    banners = [page.get_by_text("No connection to the server.") for page in (console, floor, phone)]
+    for reading in readings:
+        expect(reading).to_have_text("97")
+
+    # A frozen server closes no socket, like a network that has gone.
+    web = central.child("web")
+    web.suspend()
+    try:
+        for banner in banners:
+            expect(banner).to_be_in_viewport(timeout=8_000)
+        for reading in readings:
+            expect(reading).to_have_text("–")
+            wait_for_sound(reading.page, ringing=True)
+    finally:
+        web.resume()
+    for banner in banners:
+        expect(banner).to_be_hidden()
+    for reading in readings:
+        expect(reading).to_have_text("97")
