@@ -1,6 +1,7 @@
 """What conditions and the passing of time do to alarms. What people do is in `responses`."""
 
 from django.db import transaction
+from django.db.models import Q, QuerySet
 
 from smart.alarms import calling
 from smart.alarms.kinds import KINDS, Priority
@@ -28,7 +29,7 @@ def raise_alarm(
     if patient_id is not None and get_patient(patient_id, lock=True).discharged_s is not None:
         return None
     priority = KINDS[kind].priority_when(severe=severe)
-    same_condition = Alarm.objects.filter(patient_id=patient_id, kind=kind, source=source)
+    same_condition = _episodes(patient_id, kind, source)
     alarm = same_condition.select_for_update().order_by("-id").first()
 
     if alarm is None or _is_new_episode(alarm, at_s):
@@ -66,7 +67,7 @@ def raise_alarm(
 @transaction.atomic
 def clear_alarm(patient_id: int | None, kind: str, *, at_s: float, source: str = "") -> None:
     """Say that a condition has ended. An alarm that nobody had taken ends with it, unless it latches."""
-    uncleared = Alarm.objects.filter(patient_id=patient_id, kind=kind, source=source, cleared_s=None)
+    uncleared = _episodes(patient_id, kind, source).filter(cleared_s=None)
     alarm = uncleared.select_for_update().first()
     if alarm is None:
         return
@@ -100,6 +101,10 @@ def sweep_alarms(now_s: float) -> None:
         with transaction.atomic():
             if due.filter(id=alarm_id).update(due_s=None):
                 _act_on_deadline(Alarm.objects.get(id=alarm_id))
+
+
+def _episodes(patient_id: int | None, kind: str, source: str) -> QuerySet[Alarm]:
+    return Alarm.objects.filter(Q(patient_id=patient_id), kind=kind, source=source)
 
 
 def _act_on_deadline(alarm: Alarm) -> None:

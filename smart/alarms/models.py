@@ -22,7 +22,7 @@ class Alarm(models.Model):
         "patients.Patient", null=True, on_delete=models.CASCADE, related_name="alarms"
     )
     kind = models.CharField(max_length=30)
-    # Tells apart conditions of one kind: which part or detector failed, or BACKLOG for what old frames showed.
+    # Tells apart conditions of one kind: the part or detector that failed, or BACKLOG for old frames.
     source = models.CharField(max_length=100, blank=True)
     priority = models.PositiveSmallIntegerField()
     reason = models.TextField()

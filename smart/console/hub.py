@@ -73,7 +73,8 @@ class Hub:
             self._phone_joined.set()
 
     async def _feed_pages(self) -> None:
-        feed, vitals_due_s = None, 0.0
+        feed: state.ChangeFeed | None = None
+        vitals_due_s = 0.0
         while True:
             await _wait(self._changed, min(_LOOK_EVERY_S, vitals_due_s - time.monotonic()))
             try:

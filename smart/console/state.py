@@ -44,7 +44,7 @@ def snapshot() -> State:
 
 
 class ChangeFeed:
-    """Follows the events from now on. An object is always read as it is now, so their order does not matter."""
+    """Follows the events from now on. Objects are read as they are now, so order does not matter."""
 
     def __init__(self) -> None:
         self._last_id: int = Event.objects.aggregate(last=Max("id"))["last"] or 0

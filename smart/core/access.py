@@ -20,7 +20,7 @@ class Actor:
 class TokenAuth(HttpBearer):
     def authenticate(self, request: HttpRequest, token: str) -> Actor | None:
         known = ApiToken.objects.filter(digest=tokens.digest(token)).first()
-        return known and Actor(f"token:{known.name}", is_administrator=True)
+        return Actor(f"token:{known.name}", is_administrator=True) if known else None
 
 
 class LoginAuth(SessionAuth):

@@ -17,14 +17,14 @@ _T = TypeVar("_T")
 def read_segments(patient_id: int, channel: str, start_s: float, end_s: float) -> list[Segment]:
     """`channel` is "ecg" or "pleth". The span includes its start and not its end."""
     rows, frames = _with_waiting_frames(patient_id, lambda: _rows(patient_id, channel, start_s, end_s))
-    pieces = [chunks.decode_samples(bytes(data), t_s) for t_s, data in rows] + segments_of(frames, channel)
+    pieces = [chunks.decode_samples(data, t_s) for t_s, data in rows] + segments_of(frames, channel)
     cut = (segment.between(start_s, end_s) for segment in join(pieces))
     return [segment for segment in cut if len(segment.samples)]
 
 
 def read_numbers(patient_id: int, start_s: float, end_s: float) -> list[Numbers]:
     rows, frames = _with_waiting_frames(patient_id, lambda: _rows(patient_id, "numbers", start_s, end_s))
-    numbers = [each for t_s, data in rows for each in chunks.decode_numbers(bytes(data), t_s)]
+    numbers = [each for t_s, data in rows for each in chunks.decode_numbers(data, t_s)]
     inside = (each for each in numbers + numbers_of(frames) if start_s <= each.t_s < end_s)
     return sorted(inside, key=lambda each: each.t_s)
 
@@ -52,7 +52,8 @@ def _overlapping(patient_id: int, channel: str, start_s: float, end_s: float) ->
 
 
 def _rows(patient_id: int, channel: str, start_s: float, end_s: float) -> list[tuple[float, bytes]]:
-    return list(_overlapping(patient_id, channel, start_s, end_s).values_list("start_s", "data"))
+    rows = _overlapping(patient_id, channel, start_s, end_s).values_list("start_s", "data")
+    return [(t_s, bytes(data)) for t_s, data in rows]
 
 
 def _with_waiting_frames(patient_id: int, read_archive: Callable[[], _T]) -> tuple[_T, list[PackFrame]]:

@@ -31,7 +31,8 @@ def _archive_batch(index: int) -> int:
     frames, after = streams.read(index, before, most=_BATCH_FRAMES)
     by_wearing = defaultdict(list)
     for frame in frames:
-        by_wearing[frame.wearing_id].append(frame)
+        if frame.wearing_id is not None:
+            by_wearing[frame.wearing_id].append(frame)
     wearers = Wearing.objects.filter(id__in=by_wearing).values_list("id", "patient_id")
     rows = [
         chunk for wearing_id, patient_id in wearers for chunk in _chunks(patient_id, by_wearing[wearing_id])

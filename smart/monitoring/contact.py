@@ -13,7 +13,7 @@ _RECHECK_S = 1.0
 
 
 def sweep_silent_packs(now_s: float) -> None:
-    """Intake never writes the deadline: it is moved on here, when it falls due and the pack has been heard."""
+    """Intake never writes the deadline: it is moved on here, if the pack has been heard by then."""
     limit_s = site_settings.current().no_contact_s
     # A deadline too far ahead was set before the clock was set back.
     due = Wearing.objects.filter(ended_s=None).exclude(contact_due_s__range=(now_s, now_s + limit_s + 5))

@@ -1,4 +1,4 @@
-"""Who may analyse a shard. Each hand-over raises the fencing token, which voids every older holder's writes."""
+"""Who may analyse a shard. Each hand-over raises the fencing token, which voids older holders' writes."""
 
 from dataclasses import dataclass
 from typing import Any

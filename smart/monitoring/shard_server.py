@@ -39,7 +39,7 @@ class ShardServer:
         return server
 
     def run_pass(self, lease: Lease) -> bool:
-        """Analyse the waiting frames and say whether that was all of them. After an error, discard this server."""
+        """Analyse waiting frames and say whether that was all. After an error, discard this server."""
         read_s = clock.now_s()
         frames, cursor = streams.read(lease.shard, self.cursor, most=_PASS_FRAMES)
         caught_up = len(frames) < _PASS_FRAMES

@@ -30,12 +30,12 @@ def sweep_until(stop: threading.Event, name: str) -> None:
     while not stop.is_set():
         sweep_s = time.monotonic()
         steps = [sweep_silent_phones, sweep_silences, sweep_alarms, tracking.sweep, watchdog.check]
-        works = all([attempt(step) for step in steps])
+        failed = [step for step in steps if not attempt(step)]
         # These need Valkey, whose failure has its own alarm.
         attempt(_dispatch)
         if sweep_s - started_s >= _START_GRACE_S:
             attempt(sweep_silent_packs)
-        if works:
+        if not failed:
             attempt(lambda _: parts.beat(name, parts.Role.SWEEPER))
         stop.wait(sweep_s + _SWEEP_EVERY_S - time.monotonic())
 

@@ -1,4 +1,4 @@
-"""Celery's tasks. Each shard has one chain of `serve_shard` tasks, which the sweeper restarts if it breaks."""
+"""Celery's tasks. Each shard has one chain of `serve_shard` tasks, which the sweeper mends if it breaks."""
 
 import contextlib
 import time

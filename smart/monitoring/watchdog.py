@@ -1,4 +1,4 @@
-"""Raises the system's own alarms. Both the sweeper and the listener run it, so each notices the other's death."""
+"""Raises the system's own alarms. The sweeper and the listener both run it, and so watch each other."""
 
 import time
 

@@ -57,7 +57,7 @@ class Samples(Struct, array_like=True):
 class PackFrame(Struct, array_like=True):
     """`t_s` is the pack's time until intake puts it on the server's clock and names the wearing.
 
-    Frames in this form wait in the streams across an upgrade, so fields are only ever appended, with defaults.
+    These wait in the streams across an upgrade, so fields are only ever appended, with defaults.
     """
 
     wearing_id: int | None

@@ -1,7 +1,7 @@
 """Puts a pack's times on the server's clock. Pure, given the time.
 
-An old timestamp means either a slow clock or a late frame. The pace tells them apart: a backlog arrives faster
-than it was recorded, so its lag shrinks, while a wrong clock's lag stays as it is.
+An old timestamp means either a slow clock or a late frame. The pace tells them apart: a backlog arrives
+faster than it was recorded, so its lag shrinks, while a wrong clock's lag stays as it is.
 """
 
 from collections.abc import Sequence

@@ -1,7 +1,9 @@
 """The body of each part's process. Django is already set up."""
 
+import contextlib
 import logging
 import os
+import queue
 import threading
 import warnings
 from dataclasses import asdict
@@ -43,10 +45,22 @@ def run_listener(name: str, host: str, udp_port: int, stop: threading.Event) -> 
     from smart.monitoring.sweeper import attempt
     from tracking.listener import Counters, listen
 
+    ticks: queue.Queue[Counters] = queue.Queue(maxsize=1)
+
     def on_tick(counters: Counters) -> None:
+        with contextlib.suppress(queue.Full):
+            ticks.put_nowait(counters)
+
+    def report(counters: Counters) -> None:
         attempt(lambda _: parts.beat(name, parts.Role.LISTENER, asdict(counters)))
         attempt(watchdog.check)
 
+    def report_for_ever() -> None:
+        while True:
+            report(ticks.get())
+
+    # Waiting for the database on the socket's thread would lose datagrams.
+    threading.Thread(target=report_for_ever, name="heartbeat", daemon=True).start()
     listen(host, udp_port, on_tick=on_tick, stop=stop)
 
 

@@ -4,6 +4,8 @@ import contextlib
 import shutil
 
 import redis
+from redis.backoff import NoBackoff
+from redis.retry import Retry
 
 from smart import home
 from smart.cli import CommandError
@@ -33,7 +35,7 @@ def stop_orphan() -> None:
     with contextlib.suppress(redis.RedisError):
         if home.valkey_socket_path().exists():
             redis.Redis(
-                unix_socket_path=str(home.valkey_socket_path()), socket_timeout=5, retry=None
+                unix_socket_path=str(home.valkey_socket_path()), socket_timeout=5, retry=Retry(NoBackoff(), 0)
             ).shutdown()
 
 

@@ -1,0 +1,234 @@
+import pytest
+
+from smart.alarms import responses
+from smart.alarms.models import BACKLOG, Alarm
+from smart.alarms.shown import show_alarms
+from smart.core import site_settings
+from smart.core.errors import Conflict
+from smart.patients import actions as patients
+from smart.staff import actions as staff
+
+
+def shown(alarm):
+    return show_alarms([Alarm.objects.get(id=alarm.id)])[0]
+
+
+@pytest.fixture
+def far(cast):
+    return cast.nurse("far", "foyer")
+
+
+@pytest.fixture
+def near(cast, far):
+    return cast.nurse("near", "hall")
+
+
+@pytest.fixture
+def patient(cast, near):
+    return cast.patient("waiting")
+
+
+def test_the_nearest_qualified_caregiver_on_shift_is_called_alone(cast, patient):
+    cast.nurse("resting", "waiting", on_shift=False)
+    cast.nurse("fixer", "waiting", role="technician")
+    assert cast.ringing(cast.raise_alarm(patient, "spo2_low")) == ["near"]
+    assert cast.ringing(cast.raise_alarm(patient, "battery_low")) == ["fixer"]
+
+
+def test_a_caregiver_who_is_with_another_patient_is_called_last(cast, patient, near):
+    responses.respond(cast.raise_alarm(cast.patient(), "spo2_low").id, near)
+    assert cast.ringing(cast.raise_alarm(patient, "spo2_low")) == ["far"]
+    assert cast.ringing(cast.raise_alarm(patient, "vfib")) == ["near"]
+
+
+def test_an_unanswered_alarm_moves_on_and_then_sounds_the_console(cast, patient):
+    alarm = cast.raise_alarm(patient, "spo2_low")
+    cast.wait(29)
+    assert cast.ringing(alarm) == ["near"]
+    cast.wait(1)
+    assert (cast.ringing(alarm), shown(alarm).sounds_console) == (["far"], False)
+    cast.wait(30)
+    assert (cast.ringing(alarm), shown(alarm).sounds_console) == (["far", "near"], True)
+
+
+def test_a_phone_that_does_not_confirm_is_skipped(cast, patient):
+    alarm = cast.raise_alarm(patient, "spo2_low")
+    cast.wait(3, confirm=False)
+    assert cast.ringing(alarm) == ["far"]
+
+
+def test_a_phone_that_vanishes_while_ringing_is_skipped(cast, patient, near):
+    alarm = cast.raise_alarm(patient, "spo2_low")
+    cast.wait(1)
+    cast.phones.remove(near.id)
+    cast.wait(9)
+    assert cast.ringing(alarm) == ["far"]
+
+
+def test_a_caregiver_who_starts_a_shift_gets_the_waiting_alarm(cast):
+    alarm = cast.raise_alarm(cast.patient(), "spo2_low")
+    assert shown(alarm).sounds_console
+    cast.nurse("late")
+    cast.wait(1)
+    assert cast.ringing(alarm) == ["late"]
+
+
+def test_unavailable_declines_that_one_alarm(cast, patient, near):
+    alarm = cast.raise_alarm(patient, "spo2_low")
+    responses.decline(alarm.id, near)
+    cast.wait(100)
+    assert cast.ringing(alarm) == ["far"]
+    assert cast.ringing(cast.raise_alarm(patient, "tachycardia")) == ["near"]
+
+
+def test_defer_asks_another_and_then_asks_again(cast, patient, near):
+    alarm = cast.raise_alarm(patient, "spo2_low")
+    responses.defer(alarm.id, near)
+    cast.wait(59)
+    assert cast.ringing(alarm) == ["far"]
+    cast.wait(1)
+    assert "near" in cast.ringing(alarm)
+
+
+@pytest.mark.parametrize("taken_first", [False, True])
+def test_forward_goes_to_the_named_colleague(cast, patient, near, far, taken_first):
+    cast.nurse("nearer", "triage")
+    alarm = cast.raise_alarm(patient, "spo2_low")
+    if taken_first:
+        responses.respond(alarm.id, near)
+    responses.forward(alarm.id, near, far.id)
+    assert (cast.ringing(alarm), shown(alarm).assigned_to) == (["far"], None)
+
+
+def test_forward_refuses_a_colleague_who_cannot_take_it(cast, patient, near):
+    alarm = cast.raise_alarm(patient, "spo2_low")
+    for colleague in (cast.nurse("resting", on_shift=False), cast.nurse("fixer", role="technician")):
+        with pytest.raises(Conflict):
+            responses.forward(alarm.id, near, colleague.id)
+    assert cast.ringing(alarm) == ["near"]
+
+
+def test_the_second_to_respond_is_told_who_was_first(cast, patient, near, far):
+    alarm = cast.raise_alarm(patient, "spo2_low")
+    responses.respond(alarm.id, near)
+    with pytest.raises(Conflict, match="Near"):
+        responses.respond(alarm.id, far)
+
+
+def test_a_lethal_alarm_sounds_at_once_and_reaches_every_phone_after_ten_seconds(cast, patient, near):
+    cast.nurse("fixer", role="technician")
+    alarm = cast.raise_alarm(patient, "vfib")
+    assert (cast.ringing(alarm), shown(alarm).sounds_console) == (["near"], True)
+    with pytest.raises(Conflict):
+        responses.defer(alarm.id, near)
+    responses.decline(alarm.id, near)
+    cast.wait(9)
+    assert cast.ringing(alarm) == ["far"]
+    cast.wait(1)
+    assert cast.ringing(alarm) == ["far", "fixer", "near"]
+
+
+def test_a_lethal_alarm_outlasts_its_rhythm_and_another_alarm_does_not(cast, patient):
+    lethal, other = cast.raise_alarm(patient, "asystole"), cast.raise_alarm(patient, "spo2_low")
+    cast.clear_alarm(patient, "asystole")
+    cast.clear_alarm(patient, "spo2_low")
+    cast.wait(60)
+    assert (shown(lethal).state, shown(other).state, cast.ringing(other)) == ("calling", "closed", [])
+    responses.close_alarm(lethal.id, outcome=False, note="Brushing teeth", actor="near")
+    cast.wait(100)
+    assert (shown(lethal).state, shown(lethal).outcome, shown(lethal).note) == (
+        "closed",
+        "false",
+        "Brushing teeth",
+    )
+
+
+def test_closing_an_arrest_that_goes_on_buys_one_minute(cast, patient):
+    alarm = cast.raise_alarm(patient, "vfib")
+    responses.close_alarm(alarm.id, outcome=None, note="", actor="near")
+    cast.wait(60)
+    assert cast.ringing(alarm) == ["near"]
+
+
+@pytest.mark.parametrize(("kind", "quiet_s"), [("spo2_low", 600), ("no_contact", 180), ("battery_low", 180)])
+def test_an_accepted_alarm_is_quiet_and_then_comes_back(cast, patient, near, kind, quiet_s):
+    alarm = cast.raise_alarm(patient, kind)
+    responses.respond(alarm.id, near)
+    cast.raise_alarm(patient, kind)
+    cast.wait(quiet_s - 1)
+    assert (cast.ringing(alarm), shown(alarm).assigned_to) == ([], "near")
+    cast.wait(1)
+    assert (cast.ringing(alarm), shown(alarm).assigned_to) == (["near"], None)
+
+
+def test_worsening_ends_the_quiet_minutes(cast, patient, near):
+    alarm = cast.raise_alarm(patient, "spo2_low")
+    responses.respond(alarm.id, near)
+    cast.raise_alarm(patient, "spo2_low", severe=True)
+    assert (cast.ringing(alarm), shown(alarm).priority) == (["near"], "high")
+
+
+def test_a_flicker_is_the_same_episode_and_a_return_is_a_new_one(cast, patient, near):
+    first = cast.raise_alarm(patient, "spo2_low")
+    responses.respond(first.id, near)
+    for away_s, is_new in ((5, False), (20, True)):
+        cast.clear_alarm(patient, "spo2_low")
+        cast.wait(away_s)
+        again = cast.raise_alarm(patient, "spo2_low")
+        assert (again.id != first.id, bool(cast.ringing(again))) == (is_new, is_new)
+
+
+def test_ending_a_shift_hands_back_its_alarms(cast, patient, near):
+    alarm = cast.raise_alarm(patient, "spo2_low")
+    responses.respond(alarm.id, near)
+    staff.set_shift(near.id, on=False, actor="near")
+    assert cast.ringing(alarm) == ["far"]
+
+
+def test_alarms_off_spares_lethal_alarms_and_ends_by_itself(cast, patient):
+    before = cast.raise_alarm(patient, "tachycardia")
+    patients.switch_alarms_off(patient.id, 120, actor="near")
+    during, lethal = cast.raise_alarm(patient, "spo2_low"), cast.raise_alarm(patient, "vtach")
+    assert [cast.ringing(each) for each in (before, during, lethal)] == [[], [], ["near"]]
+    cast.wait(120)
+    assert [cast.ringing(each) for each in (before, during)] == [["near"], ["near"]]
+
+
+def test_standby_silences_even_an_arrest_until_its_time_is_up(cast, patient):
+    patients.start_standby(patient.id, "At X-ray", 60, actor="near")
+    passing, lasting = cast.raise_alarm(patient, "vfib"), cast.raise_alarm(patient, "asystole")
+    cast.clear_alarm(patient, "vfib")
+    assert (cast.ringing(lasting), shown(lasting).sounds_console) == ([], False)
+    cast.wait(60)
+    assert (cast.ringing(lasting), shown(passing).state) == (["near"], "closed")
+
+
+@pytest.mark.parametrize("status", ["expectant", "dead"])
+def test_a_patient_marked_expectant_or_dead_calls_nobody(cast, patient, status):
+    alarm = cast.raise_alarm(patient, "asystole")
+    patients.set_status(patient.id, status, actor="near")
+    cast.wait(30)
+    assert (cast.ringing(alarm), shown(alarm).sounds_console) == ([], False)
+
+
+def test_of_a_backlog_only_what_is_grave_calls(cast, patient):
+    mild = cast.raise_alarm(patient, "tachycardia", source=BACKLOG, late=True)
+    grave = cast.raise_alarm(patient, "extreme_bradycardia", source=BACKLOG, late=True)
+    assert (cast.ringing(mild), cast.ringing(grave), shown(grave).late) == ([], ["near"], True)
+
+
+def test_discharge_ends_every_alarm_for_good(cast, patient):
+    alarm = cast.raise_alarm(patient, "vfib")
+    patients.discharge(patient.id, actor="near")
+    cast.wait(100)
+    assert (shown(alarm).state, cast.ringing(alarm)) == ("closed", [])
+    assert cast.raise_alarm(patient, "asystole") is None
+
+
+def test_the_rules_are_the_sites(cast, patient):
+    site_settings.change({"answer_s": 5, "clinical_roles": ["physician"]}, actor="test")
+    cast.nurse("first", "triage", role="physician")
+    cast.nurse("second", "foyer", role="physician")
+    alarm = cast.raise_alarm(patient, "spo2_low")
+    cast.wait(5)
+    assert cast.ringing(alarm) == ["second"]

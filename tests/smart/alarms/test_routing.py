@@ -1,0 +1,54 @@
+from hypothesis import given
+from hypothesis import strategies as st
+
+from smart.alarms.routing import Candidate, PastCall, Result, plan_calls
+from smart.core.site_settings import SiteSettings
+
+ids = st.integers(1, 5)
+candidates = st.lists(
+    st.builds(Candidate, ids, st.booleans(), st.floats(0, 100), st.booleans()), unique_by=lambda each: each.id
+)
+ringing_calls = st.builds(PastCall, ids, st.floats(1, 50), st.booleans())
+ended_calls = st.builds(
+    PastCall, ids, st.floats(1, 2), st.booleans(), st.floats(2, 50), st.sampled_from(Result)
+)
+situations = st.fixed_dictionaries(
+    {
+        "lethal": st.booleans(),
+        "started_s": st.sampled_from([1.0, 45.0]),
+        "escalated": st.booleans(),
+        "calls": st.lists(ringing_calls | ended_calls, unique_by=lambda call: call.caregiver_id),
+        "candidates": candidates,
+        "rules": st.just(SiteSettings()),
+        "now_s": st.floats(50, 200),
+    }
+)
+
+
+def ringing_after(situation, plan):
+    before = {call.caregiver_id for call in situation["calls"] if call.ended_s is None}
+    return (before - plan.end.keys()) | set(plan.ring)
+
+
+@given(situations)
+def test_a_phone_rings_or_the_console_sounds_and_a_deadline_runs(situation):
+    plan = plan_calls(**situation)
+    assert ringing_after(situation, plan) or plan.escalated
+    assert 0 < plan.due_s - situation["now_s"] <= 30.001
+
+
+@given(situations)
+def test_only_reachable_phones_ring(situation):
+    assert ringing_after(situation, plan_calls(**situation)) <= {each.id for each in situation["candidates"]}
+
+
+@given(candidates)
+def test_the_first_call_goes_to_the_nearest_who_is_qualified_and_free(staff):
+    plan = plan_calls(
+        lethal=False, started_s=1, escalated=False, calls=[], candidates=staff, rules=SiteSettings(), now_s=1
+    )
+    free = [each for each in staff if each.qualified and not each.busy]
+    if free:
+        (called,) = [each for each in free if [each.id] == plan.ring]
+        assert called.walk_m == min(each.walk_m for each in free)
+    assert plan.escalated == (not any(each.qualified for each in staff))
