@@ -58,29 +58,37 @@ def to_edf(visit: Visit) -> bytes:
 
 
 def to_wfdb_zip(visit: Visit) -> bytes:
+    """`wfdb` writes only the header: its signal writer takes a gigabyte of memory for six hours."""
     import wfdb
 
     channels = visit.channels_at_one_rate()
+    samples = np.column_stack([channel.as_16_bit() for channel in channels]).astype("<i2", copy=False)
+    stem, count = visit.file_stem, len(channels)
+    record = wfdb.Record(
+        record_name=stem,
+        n_sig=count,
+        fs=channels[0].rate_hz,
+        sig_len=len(samples),
+        base_datetime=visit.started.replace(tzinfo=None),
+        file_name=[f"{stem}.dat"] * count,
+        fmt=["16"] * count,
+        adc_gain=[10.0**channel.decimals for channel in channels],
+        baseline=[0] * count,
+        units=[channel.unit for channel in channels],
+        sig_name=[channel.name for channel in channels],
+        init_value=samples[0].tolist(),
+        checksum=samples.sum(axis=0, dtype=np.int16).tolist(),
+        comments=[f"SMART Central, visit {visit.patient.id}. The start time is UTC."],
+    )
+    record.set_defaults()
     packed = io.BytesIO()
     with (
         tempfile.TemporaryDirectory() as folder,
         zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as bundle,
     ):
-        wfdb.wrsamp(
-            visit.file_stem,
-            fs=channels[0].rate_hz,
-            units=[channel.unit for channel in channels],
-            sig_name=[channel.name for channel in channels],
-            d_signal=np.column_stack([channel.as_16_bit() for channel in channels]),
-            fmt=["16"] * len(channels),
-            adc_gain=[10.0**channel.decimals for channel in channels],
-            baseline=[0] * len(channels),
-            comments=[f"SMART Central, visit {visit.patient.id}. The start time is UTC."],
-            base_datetime=visit.started.replace(tzinfo=None),
-            write_dir=folder,
-        )
-        for path in sorted(Path(folder).iterdir()):
-            bundle.write(path, path.name)
+        record.wrheader(write_dir=folder, expanded=False)
+        bundle.write(Path(folder, f"{stem}.hea"), f"{stem}.hea")
+        bundle.writestr(f"{stem}.dat", samples.tobytes())
     return packed.getvalue()
 
 

@@ -70,6 +70,8 @@ def test_wfdb_reads_back_every_channel_with_its_gaps(visit, tmp_path):
     np.testing.assert_allclose(pleth[:4990:10], visit.pleth[0].samples[:1497:3], atol=5)
     assert (spo2[2500], pulse[2500]) == (97, 72)
     assert np.isnan(record.p_signal[5500:7490]).all()
+    digital = wfdb.rdrecord(str(tmp_path / visit.file_stem), physical=False)
+    assert [checksum % 65536 for checksum in digital.checksum] == digital.calc_checksum()
 
 
 def test_edf_keeps_each_rate_and_marks_a_gap_with_an_impossible_value_and_an_annotation(visit):
