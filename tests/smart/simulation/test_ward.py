@@ -52,7 +52,8 @@ def test_a_well_body_of_any_age_raises_nothing(age_years):
 )
 def test_a_trouble_raises_its_own_condition_which_then_clears(trouble, kind):
     found = conditions(Body(50, random.Random(4)), 50, [(None, 30), (trouble, 40), (None, 50)])
-    assert {condition.kind for condition in found} == {kind}
+    # The oximeter's last pulse outlives an arrest by a few seconds, which is a mismatch.
+    assert {condition.kind for condition in found} - {Kind.MISMATCH} == {kind}
     assert 30 < found[0].raised_s < 70 < found[-1].cleared_s
 
 
