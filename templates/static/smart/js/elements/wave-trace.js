@@ -7,8 +7,12 @@ import { watchWaves } from "../live/waves.js";
 const FRAME_MS = 30;
 const RESCALE_MS = 500;
 const HISTORY_S = 10;
+// Samples sent just before the watch began are not in the archive yet, so history is read a second time.
+const ARCHIVE_LAG_MS = 1500;
 // The ECG is never magnified past this, or the noise on a flat line would look like a rhythm.
 const ECG_PX_PER_MV = [60, 40, 20, 10, 5];
+// A plethysmogram has no unit and fills its lane, but a pulseless one must still look flat.
+const PLETH_SPAN_PER_NOISE = 30;
 
 /** `<wave-trace channel="ecg" label="ECG">` sweeps the signal of its `source`, such as "patient:12". */
 class WaveTrace extends HTMLElement {
@@ -47,7 +51,10 @@ class WaveTrace extends HTMLElement {
     const sweep = (this.#sweep = new Sweep());
     this.#unwatch = watchWaves(source, (chunk) => chunk.channel === this.#channel && sweep.add(chunk, store.nowS));
     const [kind, id] = source.split(":");
-    if (kind === "patient") this.#loadHistory(id, sweep);
+    if (kind === "patient") {
+      this.#loadHistory(id, sweep);
+      setTimeout(() => source === this.#source && this.#loadHistory(id, sweep), ARCHIVE_LAG_MS);
+    }
     this.#frame = requestAnimationFrame(this.#animate);
   }
 
@@ -100,7 +107,7 @@ class WaveTrace extends HTMLElement {
     const best =
       this.#channel === "ecg"
         ? (ECG_PX_PER_MV.find((gain) => gain * span < 0.9 * roomPx) ?? ECG_PX_PER_MV.at(-1))
-        : (0.8 * roomPx) / Math.max(span, 0.05 * Math.abs(centre), 1e-6);
+        : (0.8 * roomPx) / Math.max(span, PLETH_SPAN_PER_NOISE * range.noise, 1e-6);
     const old = this.#scale;
     const fits = old && (Math.abs(centre - old.centre) + span / 2) * old.pxPerUnit < roomPx / 2;
     this.#scale = fits && best < 1.4 * old.pxPerUnit ? { ...old, timeMs } : { centre, pxPerUnit: best, timeMs };

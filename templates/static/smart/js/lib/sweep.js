@@ -35,14 +35,13 @@ export class Sweep {
     this.#drawnAtS = nowS;
   }
 
-  /** The lowest and highest value on screen, or null if there is none. */
+  /** The lowest and highest value on screen and their `noise` (mean second difference), or null if there is none. */
   range(widthPx) {
-    let [low, high] = [Infinity, -Infinity];
-    this.#visit(widthPx, (_, value) => {
-      if (value < low) low = value;
-      if (value > high) high = value;
-    });
-    return low > high ? null : { low, high };
+    const values = [];
+    this.#visit(widthPx, (_, value) => values.push(value));
+    if (values.length === 0) return null;
+    const bends = values.slice(2).reduce((sum, value, i) => sum + Math.abs(value - 2 * values[i + 1] + values[i]), 0);
+    return { low: Math.min(...values), high: Math.max(...values), noise: bends / values.length };
   }
 
   /** Whether any sample came in the last few seconds. */

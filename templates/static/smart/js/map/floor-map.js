@@ -125,7 +125,7 @@ function plainSymbol(kind, pack) {
   return KIND_MARKS[kind] ?? (pack?.length <= 3 ? pack : "");
 }
 
-function describe(element, { kind, name, role, tagId, state, pack, link, alarms = [] }) {
+function describe(element, { kind, name, role, tagId, state, pack, link, unavailable, alarms = [] }) {
   const [worst] = alarms;
   const description = joined(name, role, placeOf(tagId), worst?.title);
   fill(element, {
@@ -140,6 +140,7 @@ function describe(element, { kind, name, role, tagId, state, pack, link, alarms 
     "aria-label": description,
     "data-kind": kind,
     "data-state": state,
+    "data-unavailable": unavailable,
     "data-priority": worst?.priority,
     "data-unanswered": alarms.some(isUnanswered),
   };

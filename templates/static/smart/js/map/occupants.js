@@ -23,10 +23,15 @@ export function occupants() {
       .all("caregivers")
       .filter((caregiver) => caregiver.on_shift || store.get("tags", caregiver.tag)?.zone)
       .map((caregiver) =>
-        describe("caregiver", caregiver, { role: joined(words(caregiver.role), !caregiver.on_shift && "off shift") }),
+        describe("caregiver", caregiver, {
+          role: joined(words(caregiver.role), !caregiver.on_shift && "off shift"),
+          unavailable: !caregiver.on_shift,
+        }),
       ),
     ...store
       .all("equipment")
-      .map((item) => describe("equipment", item, { role: joined(words(item.kind), item.in_use && "in use") })),
+      .map((item) =>
+        describe("equipment", item, { role: joined(words(item.kind), item.in_use && "in use"), unavailable: item.in_use }),
+      ),
   ];
 }
