@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import json
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -175,7 +176,7 @@ class Central:
         """The running process of a part, or of "valkey"."""
         for child in self.process.children():
             with contextlib.suppress(psutil.Error):
-                if name in child.cmdline()[3:6] or child.name() == f"{name}-server":
+                if re.search(rf"(part |@){name}\b|{name}-server", " ".join(child.cmdline())):
                     return child
         return None
 

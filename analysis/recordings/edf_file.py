@@ -4,9 +4,18 @@ import warnings
 from pathlib import Path
 
 import edfio
+import numpy as np
+from numpy.typing import NDArray
 
 from analysis.recordings.channels import make_stretch, require_channels
 from analysis.recordings.recording import Recording, RecordingError
+
+
+def _samples(signal: edfio.EdfSignal, is_own_export: bool) -> NDArray[np.float64]:
+    """In this product's exports the digital minimum marks a missing sample. Elsewhere it is clipping."""
+    return (
+        np.where(signal.digital == signal.digital_min, np.nan, signal.data) if is_own_export else signal.data
+    )
 
 
 def read_edf(path: Path, name: str) -> Recording:
@@ -21,7 +30,8 @@ def read_edf(path: Path, name: str) -> Recording:
                 raise RecordingError("This EDF+ file has gaps. Export each continuous part by itself.")
             channels = require_channels(edf.labels)
             chosen = {field: edf.signals[index] for field, index in channels.items()}
-            signals = {field: (signal.sampling_frequency, signal.data) for field, signal in chosen.items()}
+            is_own = "SMART_Central" in edf.local_recording_identification.split()
+            signals = {field: (s.sampling_frequency, _samples(s, is_own)) for field, s in chosen.items()}
     except (OSError, RecordingError):
         raise
     except Exception as error:  # edfio reports damage with any kind of exception.

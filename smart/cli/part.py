@@ -1,10 +1,11 @@
 import argparse
 import re
 
+from setproctitle import setproctitle
+
 from smart.cli import CommandError
 from smart.cli.bootstrap import start_django
 from smart.cli.options import add_address_options, stop_on_signals
-from smart.supervisor.children import exit_with_supervisor
 
 _ROLES = ("web", "analysis", "jobs", "listener", "sweeper", "simulator")
 
@@ -18,7 +19,7 @@ def run(args: argparse.Namespace) -> None:
     role = args.name.partition("-")[0]
     if role not in _ROLES or not re.fullmatch(r"[a-z0-9-]{1,60}", args.name):
         raise CommandError(f"a part's name is one of {', '.join(_ROLES)}, with an optional suffix such as -2")
-    exit_with_supervisor()
+    setproctitle(f"smart part {args.name}")
     start_django()
 
     from smart.supervisor import parts

@@ -3,14 +3,14 @@ import json
 import os
 import shlex
 import socket
-import sys
 from collections.abc import Callable, Sequence
 
 from smart import home
+from smart.cli import main
 from smart.cli.bootstrap import open_database
 from smart.cli.options import add_address_options, stop_on_signals
 from smart.supervisor import claims
-from smart.supervisor.children import Child
+from smart.supervisor.children import Child, run_program
 
 _PARTS = ("web", "sweeper", "listener", "analysis-1", "analysis-2", "jobs")
 _EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -37,16 +37,19 @@ def serve(
         os.environ["SMART_HOME"] = str(home.home_path())
         _allow_host(args.host)
         open_database()
-        if prepare is not None:
-            prepare()
 
+        from smart.core import changes
         from smart.supervisor import valkey
         from smart.supervisor.supervisor import supervise
+
+        changes.stay_single_threaded()
+        if prepare is not None:
+            prepare()
 
         storage = []
         if not os.environ.get("REDIS_URL"):
             valkey.stop_orphan()
-            storage.append(Child("valkey", valkey.command()))
+            storage.append(Child("valkey", run_program, valkey.command()))
         url = f"http://{_in_url(_EVERY_ADDRESS.get(args.host, args.host))}:{args.port}"
         address_file = home.home_path() / "server.json"
         address_file.write_text(json.dumps({"url": url, "udp_port": args.udp_port}))
@@ -67,7 +70,7 @@ def serve(
 
 def _part(name: str, args: argparse.Namespace) -> Child:
     address = ["--host", args.host, "--port", str(args.port), "--udp-port", str(args.udp_port)]
-    return Child(name, [sys.executable, "-P", "-m", "smart", "part", name, *address])
+    return Child(name, main, ["part", name, *address])
 
 
 def _in_url(host: str) -> str:

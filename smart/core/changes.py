@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import functools
+import os
 import threading
 from typing import Any
 
@@ -15,6 +16,7 @@ from smart.core.models import AuditEntry, Event
 
 EVENTS_GROUP = "events"
 SYSTEM = "system"
+_single_threaded_pid: int | None = None
 
 
 def audit(actor: str, action: str, subject: str, detail: dict[str, Any] | None = None) -> None:
@@ -26,11 +28,18 @@ def audit(actor: str, action: str, subject: str, detail: dict[str, Any] | None =
 def announce(collection: str, *keys: str | int) -> None:
     if keys:
         Event.objects.create(at_s=clock.now_s(), collection=collection, keys=[str(key) for key in keys])
-        transaction.on_commit(_nudger().set)
+        if os.getpid() != _single_threaded_pid:
+            transaction.on_commit(_nudger(os.getpid()).set)
+
+
+def stay_single_threaded() -> None:
+    """For a process that forks. Its events reach the pages a moment later, without a nudge."""
+    global _single_threaded_pid
+    _single_threaded_pid = os.getpid()
 
 
 @functools.cache
-def _nudger() -> threading.Event:
+def _nudger(pid: int) -> threading.Event:
     """Tells the web processes that events are waiting, from a thread, so that no change waits for Redis."""
     wanted = threading.Event()
 

@@ -27,7 +27,7 @@ class SiteSettings(BaseModel):
     short_quiet_s: float = Field(180.0, ge=10, le=3600)
     new_episode_s: float = Field(15.0, ge=0, le=600)
     low_priority_new_episode_s: float = Field(300.0, ge=0, le=3600)
-    no_contact_s: float = Field(15.0, ge=5, le=120)
+    no_contact_s: float = Field(20.0, ge=5, le=120)
     clinical_roles: _Roles = ("nurse", "paramedic", "physician")
     technical_roles: _Roles = ("technician", "nurse", "paramedic")
     adult_limits: LimitChanges = LimitChanges()

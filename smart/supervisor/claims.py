@@ -24,6 +24,7 @@ def lock_home() -> TextIO:
             f"a server (process {lock.read().strip()}) is already using {home.home_path()}; "
             "stop it, or set SMART_HOME to another folder"
         ) from None
+    os.register_at_fork(after_in_child=lock.close)
     lock.truncate(0)
     lock.write(str(os.getpid()))
     lock.flush()

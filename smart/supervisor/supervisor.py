@@ -1,7 +1,9 @@
 """Starts the parts in order, says when they are ready, and keeps them running."""
 
 import contextlib
+import gc
 import http.client
+import importlib
 import json
 import sys
 import threading
@@ -33,6 +35,7 @@ def supervise(
     stop: threading.Event,
 ) -> None:
     """`storage` starts first and stops last; `extras` start once the server is ready."""
+    _load_shared_code()
     leases.ensure_shards()
     if storage:
         # What the last run left behind says nothing about this one.
@@ -48,6 +51,13 @@ def supervise(
     finally:
         children.stop([*extras, *parts])
         children.stop(storage)
+
+
+def _load_shared_code() -> None:
+    for module in ("smart.urls", "smart.monitoring.sweeper", "celery.apps.worker"):
+        importlib.import_module(module)
+    # Keeps the collector from touching, and so copying, the pages that the children share.
+    gc.freeze()
 
 
 def _tend_until(running: Sequence[Child], unready: Callable[[], list[str]], stop: threading.Event) -> bool:

@@ -1,4 +1,5 @@
 import json
+import subprocess
 
 import pytest
 from django.test import Client
@@ -10,7 +11,7 @@ from smart.packs.actions import add_pack
 from smart.patients import actions as patients
 from smart.staff import actions as staff
 from smart.staff.models import Caregiver
-from smart.supervisor import children, valkey
+from smart.supervisor import valkey
 from tests.server import PASSWORD, SITE, wait_until
 from tracking.actions import load_site
 from tracking.models import Tag
@@ -19,11 +20,11 @@ from tracking.site_file import parse_site
 
 @pytest.fixture(scope="session")
 def _valkey_server():
-    server = children.Child("valkey", valkey.command())
-    server.tend()
+    server = subprocess.Popen(valkey.command())
     wait_until(broker.is_up)
     yield
-    children.stop([server])
+    server.terminate()
+    server.wait()
 
 
 @pytest.fixture

@@ -125,7 +125,7 @@ def test_analyze_finds_the_true_beats_in_an_export_and_no_arrest_in_its_gap(visi
     found_s = [beat["t"] for beat in report["beats"] if 5 < beat["t"] < 19]
     assert found_s == pytest.approx([beat.t_s for beat in HEART.beats if 5 < beat.t_s < 19], abs=0.1)
     assert report["seconds"][15]["spo2"] == 97
-    assert not {"asystole", "vfib", "vtach", "spo2_low"} & {alarm["kind"] for alarm in report["alarms"]}
+    assert not {"asystole", "vfib", "vtach", "spo2_low", "leads_off"} & {a["kind"] for a in report["alarms"]}
 
 
 @pytest.mark.parametrize("kind", ["edf", "wfdb", "csv"])

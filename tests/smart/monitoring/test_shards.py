@@ -135,7 +135,7 @@ def test_a_silent_pack_alarms_and_clears_when_it_is_back(cast, feed):
         contact.sweep_silent_packs(cast.now_s)
 
     feed.play(20, sweep)
-    backlog = feed.play(14, sweep, lost=True)
+    backlog = feed.play(19, sweep, lost=True)
     assert kinds() == []
     feed.play(20, sweep, lost=True)
     feed.send(*backlog)
