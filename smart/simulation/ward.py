@@ -36,6 +36,8 @@ class _Wearer:
     walker: Walker
     since_s: float
     patient_id: int | None = None
+    # The analysis was measured on adults, so it is they who show it off.
+    is_child: bool = False
 
 
 @dataclass
@@ -142,7 +144,7 @@ class Ward:
         else:
             walker = Walker(floor.DESK, PATIENT_HAUNTS, self._chance)
             walker.wander()
-        return _Wearer(Body(age_years, self._chance), walker, self._now_s, patient["id"])
+        return _Wearer(Body(age_years, self._chance), walker, self._now_s, patient["id"], age_years < 18)
 
     def _take_turn(self) -> None:
         """End the present trouble, or start the next. There is one at a time."""
@@ -155,6 +157,7 @@ class Ward:
             if number in cast.WARD_PACKS
             and pack.wearer.patient_id not in {None, *self._gone}
             and self._now_s - pack.wearer.since_s >= _SETTLING_S
+            and not pack.wearer.is_child
         ]
         if not settled:
             return
