@@ -11,6 +11,7 @@ _http = get_asgi_application()
 from channels.security.websocket import WebsocketDenier  # noqa: E402
 
 from smart.console.sockets import EventsSocket, WavesSocket  # noqa: E402
+from smart.core.hang_ups import ignoring_hang_ups  # noqa: E402
 from smart.packs.sockets import PackSockets  # noqa: E402
 
 _sockets = [
@@ -19,4 +20,4 @@ _sockets = [
     path("ws/waves/", AuthMiddlewareStack(WavesSocket.as_asgi())),
     re_path("", WebsocketDenier.as_asgi()),
 ]
-application = ProtocolTypeRouter({"http": _http, "websocket": URLRouter(_sockets)})
+application = ProtocolTypeRouter({"http": _http, "websocket": ignoring_hang_ups(URLRouter(_sockets))})

@@ -179,6 +179,7 @@ def test_pages_that_lose_the_server_say_so_blank_their_values_and_recover(centra
     console, floor = (visit(central, path, "nurse", tolerate=NO_SOCKET) for path in ("/", "/map/"))
     phone = visit(central, "/m/", "nurse", PHONE, tolerate=NO_SOCKET)
     button(phone, "Start shift").click()
+    console.keyboard.press("a")  # A browser keeps an untouched page silent.
     readings = [roster_row(page, "Steady").locator("[data-field=spo2]") for page in (console, phone)]
     banners = [page.get_by_text("No connection to the server.") for page in (console, floor, phone)]
     for reading in readings:

@@ -56,6 +56,21 @@ def test_a_bad_frame_leaves_the_socket_open_and_a_bad_token_never_opens_it(share
         pass
 
 
+def test_packs_that_hang_up_before_their_ack_cost_the_others_nothing(shared_central):
+    steady, hasty = shared_central.enrol(), shared_central.enrol(start=False)
+    wait_until(lambda: steady.acked >= 0)
+    web, t0 = shared_central.child("web"), time.time()
+    for seq in range(40):
+        with hasty.connect() as link:
+            link.send(json.dumps(hasty.frame(seq, t0 - seq / 2)))
+            time.sleep(seq % 10 / 100)
+    acked = steady.acked
+    wait_until(lambda: steady.acked > acked + 1)
+    assert web.is_running()
+    assert "Disconnected" not in shared_central.log.read_text()
+    steady.stop()
+
+
 @pytest.mark.parametrize("path", ["/ws/events/", "/ws/waves/"])
 def test_page_sockets_tell_a_stranger_and_another_site_nothing(shared_central, path):
     url = shared_central.url.replace("http", "ws") + path
