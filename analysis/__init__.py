@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from analysis.profiles import DETECTORS, PROFILES, default_limits
-from analysis.types import Beat, Condition, Findings, Frame, Kind, Limits, Reading, Signal
+from analysis.types import Beat, Condition, Findings, Frame, Kind, Limits, Overruled, Reading, Signal
 
 if TYPE_CHECKING:
     from analysis.monitor import Monitor
@@ -18,6 +18,7 @@ __all__ = [
     "Kind",
     "Limits",
     "Monitor",
+    "Overruled",
     "Reading",
     "Signal",
     "default_limits",

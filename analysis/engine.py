@@ -6,7 +6,7 @@ from typing import Protocol, TypeVar
 
 from analysis.conditions import Signs
 from analysis.timeline import Second
-from analysis.types import Beat, Limits
+from analysis.types import Beat, Limits, Overruled
 
 State = TypeVar("State")
 
@@ -26,6 +26,8 @@ class EcgVerdict:
     heart_rate_bpm: float | None = None
     rhythm: str | None = None
     signs: Signs = field(default_factory=dict)
+    quality_percent: int | None = None
+    overruled: Sequence[Overruled] = ()
 
 
 class EcgEngine(Protocol[State]):

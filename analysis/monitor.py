@@ -64,6 +64,7 @@ class _Patient:
         if self._unusable_s and self._contact is not Contact.ON:
             rhythm = Kind.LEADS_OFF.value
         findings.beats += verdict.beats
+        findings.overruled += verdict.overruled
         findings.readings.append(
             Reading(
                 second.end_s,
@@ -72,6 +73,7 @@ class _Patient:
                 _whole(second.spo2_percent),
                 _whole(second.pulse_bpm),
                 _whole(second.battery_percent),
+                verdict.quality_percent,
             )
         )
 

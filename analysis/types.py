@@ -26,6 +26,10 @@ class Kind(StrEnum):
     NO_SIGNAL = "no_signal"
     LEADS_OFF = "leads_off"
     BATTERY_LOW = "battery_low"
+    PAUSE = "pause"
+    AFIB = "afib"
+    BIGEMINY = "bigeminy"
+    FREQUENT_VENTRICULAR = "frequent_ventricular"
     IRREGULAR = "irregular"
     MISMATCH = "mismatch"
     NOISY = "noisy"
@@ -94,6 +98,7 @@ class Reading:
     spo2_percent: int | None = None
     pulse_bpm: int | None = None
     battery_percent: int | None = None
+    quality_percent: int | None = None  # How far the ECG's beats can be trusted.
 
 
 @dataclass(frozen=True, slots=True)
@@ -111,6 +116,15 @@ class Condition:
     cleared_s: float | None = None
 
 
+@dataclass(frozen=True, slots=True)
+class Overruled:
+    """A condition that the ECG suggested and other evidence ruled out. It is reported once an episode."""
+
+    kind: Kind
+    t_s: float
+    reason: str
+
+
 @dataclass(slots=True)
 class Findings:
     """What some frames showed of one patient. Each list is in the order of time.
@@ -121,4 +135,5 @@ class Findings:
     beats: list[Beat] = field(default_factory=list)
     readings: list[Reading] = field(default_factory=list)
     conditions: list[Condition] = field(default_factory=list)
+    overruled: list[Overruled] = field(default_factory=list)
     failed: bool = False
