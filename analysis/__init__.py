@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from analysis.profiles import DETECTORS, PROFILES, default_limits
+from analysis.profiles import DETECTORS, PROFILES, RATE_FILTERS, default_limits
 from analysis.types import Beat, Condition, Findings, Frame, Kind, Limits, Overruled, Reading, Signal
 
 if TYPE_CHECKING:
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 __all__ = [
     "DETECTORS",
     "PROFILES",
+    "RATE_FILTERS",
     "Beat",
     "Condition",
     "Findings",

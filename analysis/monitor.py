@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from analysis.conditions import Ledger
 from analysis.engine import EcgEngine, EcgInput, EcgVerdict
 from analysis.leads import Contact, judge_contact
-from analysis.profiles import DETECTORS, Profile, profile_named
+from analysis.profiles import DETECTORS, RATE_FILTERS, Profile, profile_named
 from analysis.rules import OximeterRules, PulseWitness, TechnicalRules
 from analysis.timeline import Second, Timeline
 from analysis.tree.engine import TreeEngine
@@ -84,12 +84,16 @@ class Monitor:
     A patient's findings depend only on their own frames so far, however these were cut.
     """
 
-    def __init__(self, profile: str = "default", detector: str | None = None) -> None:
+    def __init__(
+        self, profile: str = "default", detector: str | None = None, rate_filter: str | None = None
+    ) -> None:
         self._profile = profile_named(profile)
         if detector is not None and detector not in DETECTORS:
             raise ValueError(f"There is no detector {detector!r}. Choose from {', '.join(DETECTORS)}.")
+        if rate_filter is not None and rate_filter not in RATE_FILTERS:
+            raise ValueError(f"There is no filter {rate_filter!r}. Choose from {', '.join(RATE_FILTERS)}.")
         self._engine: EcgEngine[Any] = TreeEngine(
-            detector or self._profile.detector, classic=profile == "classic"
+            detector or self._profile.detector, classic=profile == "classic", rate_filter=rate_filter
         )
         self._patients: dict[Hashable, _Patient] = {}
 

@@ -23,7 +23,8 @@ _PROFILES = {
     ),
 }
 PROFILES = tuple(_PROFILES)
-DETECTORS = ("asqrs",)
+DETECTORS = ("peak", "sqrs", "wqrs", "asqrs")
+RATE_FILTERS = ("median", "none", "jumps")
 
 
 def profile_named(name: str) -> Profile:

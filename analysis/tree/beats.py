@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.timeline import RATE_HZ
+from analysis.tree.rate_filters import RateFilter
 
-_MEDIAN_OF = 5
-_FEWEST_INTERVALS = 3
+_FEWEST_STEPS = 5
 _PEAK_REACH = round(0.05 * RATE_HZ)
 _WIDTH_REACH = round(0.14 * RATE_HZ)
 _WIDE_S = 0.085
@@ -30,7 +30,8 @@ class Complex:
 
 
 class BeatHistory:
-    def __init__(self) -> None:
+    def __init__(self, rate_filter: RateFilter) -> None:
+        self._rate_filter = rate_filter
         self.recent: deque[Complex] = deque(maxlen=20)
         self._intervals_s: deque[float] = deque(maxlen=10)
         self._usual_widths_s: deque[float] = deque(maxlen=31)
@@ -71,15 +72,18 @@ class BeatHistory:
         return beat
 
     def heart_rate_bpm(self) -> float | None:
-        """The median of five is the shortest that hides one missed or one extra beat."""
-        if len(self._intervals_s) < _FEWEST_INTERVALS:
-            return None
-        return 60 / median(list(self._intervals_s)[-_MEDIAN_OF:])
+        """Return the latest rate that the filter let through, among the last ten."""
+        rates_bpm = [60 / interval_s for interval_s in self._intervals_s]
+        while rates_bpm:
+            if (rate_bpm := self._rate_filter(rates_bpm)) is not None:
+                return rate_bpm
+            rates_bpm.pop()
+        return None
 
     def irregularity_s(self) -> float:
         """Return the standard deviation of the differences between successive intervals."""
         steps_s = [later - earlier for earlier, later in pairwise(self._intervals_s)]
-        if len(steps_s) < _MEDIAN_OF:
+        if len(steps_s) < _FEWEST_STEPS:
             return 0.0
         mean_s = sum(steps_s) / len(steps_s)
         return math.sqrt(sum((step_s - mean_s) ** 2 for step_s in steps_s) / len(steps_s))

@@ -1,46 +1,35 @@
 """Runs the filters for a whole batch, then each patient's detector and rhythm tree."""
 
 from collections.abc import Callable, Sequence
-from typing import Protocol
-
-import numpy as np
-from numpy.typing import NDArray
 
 from analysis.engine import EcgInput, EcgVerdict
 from analysis.timeline import RATE_HZ, RESAMPLING_LAG_S
-from analysis.tree.asqrs import SMALLEST_SLOPE_MV, Asqrs, Detections
 from analysis.tree.beats import BeatHistory
+from analysis.tree.detector import Detections, Detector
+from analysis.tree.peak import Peak
+from analysis.tree.rate_filters import FILTERS, RateFilter
 from analysis.tree.readers import ClassicReader, DefaultReader, Observation
-from analysis.tree.waveform import HISTORY, SLOPE_LAG, SMOOTHING_LAG, Waveform, advance, blank
+from analysis.tree.sqrs import SMALLEST_SLOPE_MV, Asqrs, Sqrs
+from analysis.tree.waveform import HISTORY, SMOOTHING_LAG, Waveform, advance, blank
+from analysis.tree.wqrs import Wqrs
 from analysis.types import Beat
 
 _SPIKY_SLOPE_KURTOSIS = 6.0
 _NOISE_SLOPE_KURTOSIS = 5.0
 _LARGEST_BASELINE_SLOPE_MV = 0.12
 _STALE_RATE_S = 6
-
-
-class _Detector(Protocol):
-    @property
-    def trained(self) -> bool: ...
-
-    def expect(self, slope_mv: float) -> None: ...
-
-    def step(self, turns_mv: NDArray[np.float64]) -> Detections: ...
-
-
-_DETECTORS: dict[str, Callable[[], _Detector]] = {"asqrs": Asqrs}
+_DETECTORS: dict[str, Callable[[], Detector]] = {"peak": Peak, "sqrs": Sqrs, "wqrs": Wqrs, "asqrs": Asqrs}
 
 
 class _Track:
     """Everything that the engine remembers of one patient."""
 
-    def __init__(self, detector: _Detector, *, classic: bool) -> None:
+    def __init__(self, detector: Detector, rate_filter: RateFilter, *, classic: bool) -> None:
         self.waveform: Waveform | None = None
         self._detector = detector
         self._classic = classic
         self._reader = ClassicReader() if classic else DefaultReader()
-        self._history = BeatHistory()
+        self._history = BeatHistory(rate_filter)
         self._samples = 0
         self._last_end_s: float | None = None
         self._no_beat_s = 0.0
@@ -58,7 +47,7 @@ class _Track:
         self._samples += RATE_HZ
         if not self._classic:
             self._retrain_if_deaf(waveform)
-        found = self._detector.step(waveform.turns_mv)
+        found = self._detector.step(waveform)
         if not self._detector.trained:
             return EcgVerdict()
         if not self._classic and self._is_baseline(waveform):
@@ -70,9 +59,7 @@ class _Track:
         for near in found.beats:
             if broken:
                 self._history.interrupt()
-            beat = self._history.add(
-                near - SLOPE_LAG + SMOOTHING_LAG, waveform.smooth_mv, self._samples - HISTORY
-            )
+            beat = self._history.add(near + SMOOTHING_LAG, waveform.smooth_mv, self._samples - HISTORY)
             self._no_beat_s = (self._samples - beat.sample + SMOOTHING_LAG) / RATE_HZ + RESAMPLING_LAG_S
             beats.append(Beat(end_s - self._no_beat_s, end_s, "V" if beat.ventricular else "N"))
             if beat.interval_s is not None:
@@ -111,16 +98,17 @@ class _Track:
         smallest_mv = max(self._usual_slope_mv / 5, 3 * SMALLEST_SLOPE_MV)
         spiky = waveform.slope_kurtosis > _SPIKY_SLOPE_KURTOSIS and waveform.steepest_mv > smallest_mv
         if self._no_beat_s >= 1.5 and spiky:
-            self._detector.expect(waveform.steepest_mv)
+            self._detector.retrain(waveform)
 
 
 class TreeEngine:
-    def __init__(self, detector: str, *, classic: bool) -> None:
+    def __init__(self, detector: str, *, classic: bool, rate_filter: str | None = None) -> None:
+        self._rate_filter = FILTERS[rate_filter or "median"]
         self._new_detector = _DETECTORS[detector]
         self._classic = classic
 
     def new_state(self) -> _Track:
-        return _Track(self._new_detector(), classic=self._classic)
+        return _Track(self._new_detector(), self._rate_filter, classic=self._classic)
 
     def step(self, states: Sequence[_Track], inputs: Sequence[EcgInput]) -> list[EcgVerdict | Exception]:
         seconds_mv = [given.second.ecg_mv for given in inputs]

@@ -40,7 +40,7 @@ class Waveform:
     """One patient's filtered ECG up to now, and the state of the filters."""
 
     offset_mv: float
-    last_mv: float
+    raw_mv: NDArray[np.float64]  # The last second, unfiltered, held over missing samples.
     filter_state: NDArray[np.float64]
     tail_mv: NDArray[np.float64]
     smooth_mv: NDArray[np.float64]  # The last HISTORY samples, without baseline or hum.
@@ -61,7 +61,7 @@ def blank(ecg_mv: NDArray[np.float64]) -> Waveform:
     """Return the state before a first second, whose first sample is taken as the baseline."""
     first_mv = float(ecg_mv[np.argmax(ecg_mv == ecg_mv)])
     return Waveform(
-        first_mv, first_mv, np.zeros((len(_FILTER), 2)), np.zeros(_TAIL),
+        first_mv, np.array([first_mv]), np.zeros((len(_FILTER), 2)), np.zeros(_TAIL),
         np.zeros(HISTORY), np.zeros(0), False, 0, 0, 0, 0, 0, 0, 0, 0, 0,
     )  # fmt: skip
 
@@ -70,7 +70,7 @@ def advance(before: Sequence[Waveform], seconds_mv: Sequence[NDArray[np.float64]
     ecg_mv = np.array(seconds_mv)
     holes = [False] * len(before)
     for row in np.flatnonzero(np.isnan(ecg_mv).any(axis=1)).tolist():
-        holes[row] = _hold_over_missing(ecg_mv[row], before[row].last_mv)
+        holes[row] = _hold_over_missing(ecg_mv[row], before[row].raw_mv[-1])
     filtered_mv, filter_states = signal.sosfilt(
         _FILTER,
         ecg_mv - np.array([[w.offset_mv] for w in before]),
@@ -109,7 +109,7 @@ def advance(before: Sequence[Waveform], seconds_mv: Sequence[NDArray[np.float64]
     # Copies, or one silent patient would keep the whole batch's arrays alive.
     return [
         Waveform(
-            before[row].offset_mv, ecg_mv[row, -1], filter_states[:, row].copy(), x[row, -_TAIL:].copy(),
+            before[row].offset_mv, ecg_mv[row].copy(), filter_states[:, row].copy(), x[row, -_TAIL:].copy(),
             smooth_mv[row].copy(), turns_mv[row].copy(), holes[row], *measures[row],
         )
         for row in range(len(before))

@@ -5,7 +5,8 @@ from wfdb.processing import compare_annotations
 
 from analysis import Limits
 from analysis.recordings import read_recording
-from tests.analysis.signals import baseline, ecg, episodes, frames, kinds, sinus, watch
+from tests.analysis.signals import baseline, ecg, episodes, frames, kinds, sinus
+from tests.analysis.tree.watching import watch
 
 
 @pytest.mark.parametrize(
