@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from analysis.profiles import DETECTORS, PROFILES, RATE_FILTERS, default_limits
+from analysis.profiles import DETECTORS, PROFILES, RATE_FILTERS, check_choice, default_limits
 from analysis.types import Beat, Condition, Findings, Frame, Kind, Limits, Overruled, Reading, Signal
 
 if TYPE_CHECKING:
@@ -22,6 +22,7 @@ __all__ = [
     "Overruled",
     "Reading",
     "Signal",
+    "check_choice",
     "default_limits",
 ]
 

@@ -33,6 +33,15 @@ def profile_named(name: str) -> Profile:
     return _PROFILES[name]
 
 
+def check_choice(profile: str, detector: str | None = None, rate_filter: str | None = None) -> None:
+    """Raise ValueError, with a sentence for the user, unless a `Monitor` can be made of these."""
+    profile_named(profile)
+    if detector is not None and detector not in DETECTORS:
+        raise ValueError(f"There is no detector {detector!r}. Choose from {', '.join(DETECTORS)}.")
+    if rate_filter is not None and rate_filter not in RATE_FILTERS:
+        raise ValueError(f"There is no filter {rate_filter!r}. Choose from {', '.join(RATE_FILTERS)}.")
+
+
 def default_limits(profile: str = "default") -> Limits:
     """Return an adult's limits under that profile."""
     return profile_named(profile).limits
