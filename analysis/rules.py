@@ -1,5 +1,7 @@
 """Alarms that hold for any ECG engine: the oximeter's, the technical ones, and the pulse as a witness."""
 
+from collections import deque
+
 from analysis.conditions import Ledger, Persistence, Sign, Signs
 from analysis.leads import Contact
 from analysis.timeline import Second
@@ -7,6 +9,12 @@ from analysis.types import Kind, Limits
 
 _RATE_HYSTERESIS_BPM = 5
 _SPO2_HYSTERESIS_PERCENT = 2
+# Debts are in percent-seconds. Under a limit of 90%, 89% alarms after 14 s, 84% after 7 s and 76% after 4 s.
+_SPO2_ALARM_DEBT = 70.0
+_SPO2_DEBT_FOR_ANY_DEPTH = 4.0
+_SPO2_REPAID_WELL_CLEAR = 7.0
+_SPO2_REPAID_OTHERWISE = 1.0
+_SPO2_SOONEST_S = 4
 _BATTERY_HYSTERESIS_PERCENT = 5
 _LIVING_PULSE_BPM = (20, 150)
 _UNREADABLE_TOO_LONG_S = 180
@@ -39,11 +47,45 @@ class RateLimits:
                 signs[rule.kind] = Sign(f"{self._subject} is {rate_bpm:.0f} a minute, {word} {limit_bpm}.")
 
 
+class _Desaturation:
+    """Sums how far SpO2 lies under its limit, so that a deep fall alarms sooner than a shallow one."""
+
+    def __init__(self) -> None:
+        self._low = Persistence(Kind.SPO2_LOW, raise_s=1, window_s=1, clear_s=10)
+        self._critical = Persistence(Kind.SPO2_LOW, raise_s=_SPO2_SOONEST_S, window_s=8, clear_s=10)
+        self._debt = 0.0
+        self._fall: deque[float | None] = deque(maxlen=60)
+
+    def observe(self, signs: Signs, spo2: float | None, limits: Limits) -> None:
+        critical = limits.spo2_critical_percent
+        low = max(limits.spo2_low_percent, critical)
+        under = None if spo2 is None else spo2 < low
+        well_clear = spo2 is not None and spo2 >= low + _SPO2_HYSTERESIS_PERCENT
+        if spo2 is not None and under:
+            owed = min(low - spo2 + _SPO2_DEBT_FOR_ANY_DEPTH, _SPO2_ALARM_DEBT / _SPO2_SOONEST_S)
+        else:
+            owed = -_SPO2_REPAID_WELL_CLEAR if well_clear else -_SPO2_REPAID_OTHERWISE
+        self._debt = min(max(self._debt + owed, 0.0), _SPO2_ALARM_DEBT)
+        if self._debt:
+            self._fall.append(spo2)
+        else:
+            self._fall.clear()
+        if self._low.observe(signs, met=under, borderline=not well_clear) and self._debt >= _SPO2_ALARM_DEBT:
+            signs[Kind.SPO2_LOW] = Sign(self._reason(low))
+        if self._critical.observe({}, met=None if spo2 is None else spo2 < critical):
+            signs[Kind.SPO2_LOW] = Sign(self._reason(critical), severe=True)
+
+    def _reason(self, limit: int) -> str:
+        under = [(i, spo2) for i, spo2 in enumerate(self._fall) if spo2 is not None and spo2 < limit]
+        span_s, latest = len(self._fall) - under[0][0], under[-1][1]
+        share = "" if len(under) == span_s else f"{len(under)} of the last "
+        return f"SpO2 is {int(latest)}%, and has been under {limit}% for {share}{span_s} s."
+
+
 class OximeterRules:
     def __init__(self) -> None:
         self._pulse = RateLimits(Kind.PULSE_LOW, Kind.PULSE_HIGH, subject="The oximeter's pulse")
-        self._low = Persistence(Kind.SPO2_LOW, raise_s=8, window_s=16, clear_s=10)
-        self._critical = Persistence(Kind.SPO2_LOW, raise_s=4, window_s=8, clear_s=10)
+        self._desaturation = _Desaturation()
         # People swap fingers.
         self._sensor_off = Persistence(Kind.SPO2_SENSOR_OFF, raise_s=20, window_s=25, clear_s=3)
 
@@ -51,18 +93,7 @@ class OximeterRules:
         self._pulse.observe(signs, second.pulse_bpm, limits)
         if self._sensor_off.observe(signs, met=second.spo2_sensor_off):
             signs[Kind.SPO2_SENSOR_OFF] = Sign("The oximeter has been off the finger for 20 s.")
-        spo2 = second.spo2_percent
-        if spo2 is None:
-            self._low.observe(signs, met=None)
-            self._critical.observe({}, met=None)
-            return
-        low, critical = limits.spo2_low_percent, limits.spo2_critical_percent
-        if self._low.observe(
-            signs, met=spo2 < max(low, critical), borderline=spo2 < low + _SPO2_HYSTERESIS_PERCENT
-        ):
-            signs[Kind.SPO2_LOW] = Sign(f"SpO2 is {int(spo2)}%, under {low}%.")
-        if self._critical.observe({}, met=spo2 < critical):
-            signs[Kind.SPO2_LOW] = Sign(f"SpO2 is {int(spo2)}%, under {critical}%.", severe=True)
+        self._desaturation.observe(signs, second.spo2_percent, limits)
 
 
 class TechnicalRules:

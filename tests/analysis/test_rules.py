@@ -22,13 +22,33 @@ def test_low_spo2_is_one_episode_that_turns_severe_and_ends():
     assert "75%" in severe.reason
 
 
-def test_a_short_dip_in_spo2_is_ignored():
-    assert "spo2_low" not in kinds(numbers("spo2_percent", [97] * 10 + [70] * 2 + [97] * 20))
+@given(st.integers(1, 89), st.integers(1, 2))
+def test_short_dips_in_spo2_are_ignored_however_deep(dip, dip_s):
+    assert "spo2_low" not in kinds(numbers("spo2_percent", ([97] * 10 + [dip] * dip_s) * 5))
+
+
+def test_the_deeper_spo2_falls_the_sooner_it_alarms():
+    falls = [numbers("spo2_percent", [97] * 10 + [spo2] * 25) for spo2 in (89.9, 89, 87, 84, 80, 70)]
+    raised_s = [episodes(findings, "spo2_low")[0].raised_s for findings in falls]
+    assert raised_s == sorted(set(raised_s), reverse=True)
+    assert raised_s[0] <= 10 + 20
+
+
+@pytest.mark.parametrize(
+    ("fall", "reason"),
+    [
+        ([84] * 9, "SpO2 is 84%, and has been under 90% for 7 s."),
+        ([84] * 4 + [90] * 2 + [83] * 5, "SpO2 is 83%, and has been under 90% for 7 of the last 9 s."),
+        ([70] * 6, "SpO2 is 70%, and has been under 80% for 4 s."),
+    ],
+)
+def test_low_spo2_says_how_low_and_for_how_long(fall, reason):
+    assert episodes(numbers("spo2_percent", [97] * 10 + fall), "spo2_low")[0].reason == reason
 
 
 @given(st.lists(st.integers(88, 91), min_size=59, max_size=59))
 def test_a_value_that_hovers_at_its_limit_gives_one_alarm(hovering):
-    findings = numbers("spo2_percent", [88] * 10 + [*hovering, 89] * 3)
+    findings = numbers("spo2_percent", [88] * 15 + [*hovering, 89] * 3)
     assert [c.cleared_s for c in episodes(findings, "spo2_low")] == [None]
 
 
