@@ -11,11 +11,10 @@ from typing import Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from analysis.types import MAX_RATE_HZ, MIN_RATE_HZ, Frame, Signal
+from analysis.traces import PLETH_RATE_HZ, RATE_HZ, RESAMPLING_LAG_S, EcgTrace, PlethTrace
+from analysis.types import MAX_RATE_HZ, MIN_RATE_HZ, Frame
 
-RATE_HZ = 250
-# Resampling looks this far back, so that even at the lowest rate it never needs a later sample.
-RESAMPLING_LAG_S = 0.012
+__all__ = ["PLETH_RATE_HZ", "RATE_HZ", "RESAMPLING_LAG_S", "Second", "Timeline"]
 
 _JITTER_S = 0.1
 _INTERLEAVED_S = 2.1
@@ -26,10 +25,6 @@ _OXIMETER_FRESH_S = 5.0
 _BATTERY_FRESH_S = 120.0
 _HINT_FRESH_S = 2.0
 _ROUNDING_S = 1e-6
-_LARGEST_MV = 1e6
-# Four points are averaged into each sample, against aliasing.
-_OVERSAMPLING = 4
-_GRID_S = np.arange(RATE_HZ * _OVERSAMPLING) / (RATE_HZ * _OVERSAMPLING) - RESAMPLING_LAG_S
 
 _T = TypeVar("_T")
 
@@ -49,45 +44,10 @@ class Second:
     battery_percent: float | None
     leads_off: bool | None
     range_mv: tuple[float, float] | None
-
-
-class _Trace:
-    """Samples that wait for their second to end, each with its position in the stream."""
-
-    def __init__(self) -> None:
-        self._positions_s = np.empty(0)
-        self._values = np.empty(0)
-        self._run_start_s = 0.0
-        self._run_rate_hz = 0.0
-        self._run_count = 0
-
-    def append(self, signal: Signal, position_s: float) -> float:
-        """Add samples from that position on, and return where they end."""
-        if signal.rate_hz != self._run_rate_hz:
-            self._run_start_s, self._run_rate_hz, self._run_count = position_s, signal.rate_hz, 0
-        indices = np.arange(self._run_count, self._run_count + len(signal.samples))
-        self._run_count += len(indices)
-        values = np.where(np.abs(signal.samples) < _LARGEST_MV, signal.samples, np.nan)
-        self._positions_s = np.concatenate((self._positions_s, self._run_start_s + indices / signal.rate_hz))
-        self._values = np.concatenate((self._values, values))
-        return self._run_start_s + self._run_count / signal.rate_hz
-
-    def interrupt(self, position_s: float) -> None:
-        if self._run_rate_hz:
-            self._run_rate_hz = 0.0
-            self._positions_s = np.append(self._positions_s, position_s)
-            self._values = np.append(self._values, np.nan)
-
-    def take(self, start_s: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """Return that second, resampled and raw, and forget it."""
-        positions_s, values = self._positions_s, self._values
-        if not len(values):
-            return np.full(RATE_HZ, np.nan), values
-        fine = np.interp(start_s + _GRID_S, positions_s, values, left=np.nan, right=np.nan)
-        first, kept, last = positions_s.searchsorted((start_s, start_s + 0.95, start_s + 1))
-        self._positions_s, self._values = positions_s[kept:], values[kept:]
-        raw = values[first:last]
-        return (fine[0::4] + fine[1::4] + fine[2::4] + fine[3::4]) / _OVERSAMPLING, raw[raw == raw]
+    # The samples that follow those of the second before, at PLETH_RATE_HZ, NaN where missing. They fill one
+    # second, unless the plethysmogram travels apart from the ECG. The last is `pleth_lag_s` before `end_s`.
+    pleth: NDArray[np.float64] | None = None
+    pleth_lag_s: float = 0.0
 
 
 class _Latest(Generic[_T]):
@@ -113,7 +73,8 @@ class Timeline:
     """Positions count seconds of the stream from its first frame; `_origin_s` puts them on the clock."""
 
     def __init__(self) -> None:
-        self._ecg = _Trace()
+        self._ecg = EcgTrace()
+        self._pleth = PlethTrace()
         self._origin_s = 0.0
         self._position_s = 0.0
         self._last_end_s: float | None = None
@@ -134,12 +95,20 @@ class Timeline:
             raise ValueError("A frame's time must be finite.")
         if ecg is not None and not MIN_RATE_HZ <= ecg.rate_hz <= MAX_RATE_HZ:
             raise ValueError(f"An ECG's rate must be {MIN_RATE_HZ:g} to {MAX_RATE_HZ:g} Hz.")
-        if ecg is None and self._is_beside_the_stream(frame):
+        if (
+            ecg is None
+            and self._last_end_s is not None
+            and self._is_beside_the_stream(frame, self._last_end_s)
+        ):
+            if frame.pleth is not None:
+                self._pleth.append(frame.pleth, self._position_s + frame.t_s - self._last_end_s)
             self._note_values(frame)
             return
         yield from self._move_to(frame.t_s, has_ecg=ecg is not None)
         self._sending_ecg = ecg is not None
         start_s = self._position_s
+        if frame.pleth is not None:
+            self._pleth.append(frame.pleth, start_s)
         if ecg is not None:
             self._position_s = self._ecg.append(ecg, start_s)
         else:
@@ -149,11 +118,9 @@ class Timeline:
         self._note_values(frame)
         yield from self._complete_seconds()
 
-    def _is_beside_the_stream(self, frame: Frame) -> bool:
+    def _is_beside_the_stream(self, frame: Frame, last_end_s: float) -> bool:
         """A pack may send its oximeter in frames of their own, which must not break up the ECG."""
-        if self._last_end_s is None:
-            return False
-        ahead_s = frame.end_s - self._last_end_s
+        ahead_s = frame.end_s - last_end_s
         return -_INTERLEAVED_S <= ahead_s <= (_INTERLEAVED_S if self._sending_ecg else 0)
 
     def _move_to(self, t_s: float, *, has_ecg: bool) -> Iterator[Second]:
@@ -170,7 +137,7 @@ class Timeline:
                 self._position_s = self._seconds_done + 1
                 yield from self._complete_seconds()
                 self._seconds_done = math.floor(target_s + _ROUNDING_S)
-                self._ecg, self._after_gap = _Trace(), True
+                self._ecg, self._pleth, self._after_gap = EcgTrace(), PlethTrace(), True
             self._position_s = target_s
             yield from self._complete_seconds()
         if abs(self._origin_s + self._position_s - t_s) > _JITTER_S / 2:
@@ -194,6 +161,7 @@ class Timeline:
     def _complete_seconds(self) -> Iterator[Second]:
         while self._seconds_done + 1 <= self._position_s + _ROUNDING_S:
             ecg_mv, raw_mv = self._ecg.take(self._seconds_done)
+            pleth, pleth_lag_s = self._pleth.take(self._seconds_done)
             self._seconds_done += 1
             now_s = self._seconds_done
             after_gap, self._after_gap = self._after_gap, False
@@ -209,6 +177,8 @@ class Timeline:
                 battery_percent=self._battery.at(now_s),
                 leads_off=self._leads_off.at(now_s),
                 range_mv=self._range.at(now_s),
+                pleth=pleth,
+                pleth_lag_s=pleth_lag_s,
             )
 
 

@@ -1,0 +1,6 @@
+"""Finds pulses in the plethysmogram, the ECG's second witness."""
+
+from analysis.pleth.finder import PulseFinder, PulseState
+from analysis.pleth.pulses import Pulses
+
+__all__ = ["PulseFinder", "PulseState", "Pulses"]
