@@ -30,7 +30,7 @@ _Floats = NDArray[np.float32]
 
 
 def train(data: Path, out: Path, *, seed: int, leave_out: Collection[str] = ()) -> None:
-    """Learn from `data`/afdb-rr and `data`/mitdb, but for records like "mitdb/201", and write the file `out`."""
+    """Learn from afdb-rr and mitdb in `data`, leaving out records like "mitdb/201". Write `out`."""
     model = fit(read_series(data, leave_out).values(), seed=seed)
     with out.open("wb") as file:
         np.savez(file, format_version=FORMAT_VERSION, **asdict(model))

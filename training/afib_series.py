@@ -1,4 +1,4 @@
-"""Series of beats to learn atrial fibrillation from: annotated ones, simulated ones, and a detector's errors."""
+"""Beats to learn atrial fibrillation from: annotated or simulated, and with a detector's errors."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace

@@ -83,5 +83,6 @@ def find_upstrokes(
     found: list[list[Upstroke]] = [[] for _ in slopes]
     upstrokes = map(Upstroke, ages_s.tolist(), heights.tolist(), clear.tolist(), shapes)
     for row, upstroke in zip(rows.tolist(), upstrokes, strict=True):
-        found[row].append(upstroke)
+        if upstroke.height > 0:
+            found[row].append(upstroke)
     return found
