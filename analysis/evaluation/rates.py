@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from analysis.evaluation.beats import scored_spans
 from analysis.evaluation.reference import LEARNING_S, Reference
-from analysis.tree.rate_filters import FILTERS, LONGEST_MEMORY
+from analysis.tree.rate_filters import FILTERS, LONGEST_MEMORY, SHORTEST_INTERVAL_S
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,7 +36,7 @@ def rate_spreads(
     times_s, normal = np.asarray(beats_s, float), np.asarray(labels, str) == "N"
     span_numbers = np.ravel(scored_spans(reference, learning_s)).searchsorted(times_s, side="right")
     intervals_s = np.diff(times_s)
-    usable = normal[1:] & normal[:-1] & (intervals_s > 0)
+    usable = normal[1:] & normal[:-1] & (intervals_s >= SHORTEST_INTERVAL_S)
     usable &= (np.diff(span_numbers) == 0) & (span_numbers[1:] % 2 == 1)
     rates_bpm = (60 / intervals_s[usable]).tolist()
     recent = [rates_bpm[max(end - LONGEST_MEMORY, 0) : end] for end in range(1, len(rates_bpm) + 1)]

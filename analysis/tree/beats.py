@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.timeline import RATE_HZ
-from analysis.tree.rate_filters import RateFilter
+from analysis.tree.rate_filters import SHORTEST_INTERVAL_S, RateFilter
 
 _FEWEST_STEPS = 5
 _PEAK_REACH = round(0.05 * RATE_HZ)
@@ -23,7 +23,7 @@ _ALIKE_CORRELATION = 0.8
 @dataclass(frozen=True, slots=True)
 class Complex:
     sample: int
-    interval_s: float | None  # Since the beat before, unless a hole lies between.
+    interval_s: float | None  # Since the beat before, unless a hole lies between or it is impossibly near.
     wide: bool
     ventricular: bool  # Wide, and wider than is usual for this patient.
     alike: bool  # Shaped like the beat before, as noise seldom is.
@@ -57,7 +57,7 @@ class BeatHistory:
         sample = first_sample + peak
 
         interval_s = None
-        if self._last_sample is not None and sample > self._last_sample:
+        if self._last_sample is not None and sample - self._last_sample >= SHORTEST_INTERVAL_S * RATE_HZ:
             interval_s = (sample - self._last_sample) / RATE_HZ
             self._intervals_s.append(interval_s)
         wide = width_s >= _WIDE_S

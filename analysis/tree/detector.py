@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from analysis.tree.waveform import Waveform
+from analysis.tree.waveform import Filtered, Waveform
 
 
 @dataclass(slots=True)
@@ -22,6 +22,6 @@ class Detector(Protocol):
         """Set the threshold at once for the beats of the last second."""
         ...
 
-    def step(self, waveform: Waveform) -> Detections:
+    def step(self, waveform: Filtered) -> Detections:
         """Take the next second."""
         ...

@@ -18,7 +18,12 @@ _SPIKY_SLOPE_KURTOSIS = 6.0
 _NOISE_SLOPE_KURTOSIS = 5.0
 _LARGEST_BASELINE_SLOPE_MV = 0.12
 _STALE_RATE_S = 6
-_DETECTORS: dict[str, Callable[[], Detector]] = {"peak": Peak, "sqrs": Sqrs, "wqrs": Wqrs, "asqrs": Asqrs}
+CLASSIC_DETECTORS: dict[str, Callable[[], Detector]] = {
+    "peak": Peak,
+    "sqrs": Sqrs,
+    "wqrs": Wqrs,
+    "asqrs": Asqrs,
+}
 
 
 class _Track:
@@ -104,7 +109,7 @@ class _Track:
 class TreeEngine:
     def __init__(self, detector: str, *, classic: bool, rate_filter: str | None = None) -> None:
         self._rate_filter = FILTERS[rate_filter or "median"]
-        self._new_detector = _DETECTORS[detector]
+        self._new_detector = CLASSIC_DETECTORS[detector]
         self._classic = classic
 
     def new_state(self) -> _Track:

@@ -4,7 +4,7 @@ import numpy as np
 
 from analysis.timeline import RATE_HZ
 from analysis.tree.detector import Detections
-from analysis.tree.waveform import Waveform
+from analysis.tree.waveform import Filtered, Waveform
 
 _THIRD = round(0.167 / 3 * RATE_HZ)
 _FALL_PER_THIRD = 72 / 60 / 2 * _THIRD / RATE_HZ
@@ -16,7 +16,8 @@ class Peak:
     """A 167 ms window slides over the raw ECG. A maximum in its middle third, over the threshold, is a beat.
 
     The beat's height becomes the threshold, which then falls by (that height - the window's maximum) / 2
-    * 72 / 60 a second. It looks only upward, so it is lost on a lead whose complexes point down.
+    * 72 / 60 a second. It looks only upward, so it is lost on a lead whose complexes point down, and its
+    threshold falls too slowly for every beat of a fast rhythm.
 
     Departures from the source:
     - The signal is resampled to 250 Hz, and the window moves by a third, so each maximum is judged once.
@@ -38,7 +39,7 @@ class Peak:
         self._height_mv = float(waveform.raw_mv.max())
         self._threshold_mv = (self._height_mv + float(waveform.raw_mv.mean())) / 2
 
-    def step(self, waveform: Waveform) -> Detections:
+    def step(self, waveform: Filtered) -> Detections:
         self._seconds += 1
         found = Detections()
         ecg_mv = np.concatenate((self._waiting_mv, waveform.raw_mv))

@@ -9,6 +9,8 @@ from statistics import median
 RateFilter = Callable[[Sequence[float]], float | None]
 
 LONGEST_MEMORY = 5
+# No heart beats at over 300 a minute, so detections closer than this give no rate.
+SHORTEST_INTERVAL_S = 0.2
 _FEWEST_FOR_MEDIAN = 3
 _LARGEST_JUMP_BPM = 10
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from analysis.timeline import RATE_HZ
 from analysis.tree.detector import Detections
-from analysis.tree.waveform import SLOPE_LAG, Waveform
+from analysis.tree.waveform import SLOPE_LAG, Filtered, Waveform
 
 SMALLEST_SLOPE_MV = 0.03
 _IDLE_S = 1
@@ -53,7 +53,7 @@ class Sqrs:
     def retrain(self, waveform: Waveform) -> None:
         self._expect(waveform.steepest_mv)
 
-    def step(self, waveform: Waveform) -> Detections:
+    def step(self, waveform: Filtered) -> Detections:
         start = self._seconds * RATE_HZ
         self._seconds += 1
         found = Detections()
@@ -116,7 +116,7 @@ class Asqrs(Sqrs):
     def trained(self) -> bool:
         return self._seconds > _TRAINED_S
 
-    def step(self, waveform: Waveform) -> Detections:
+    def step(self, waveform: Filtered) -> Detections:
         if self._seconds >= _TRAINED_S:
             self._peak_mv *= _PEAK_DECAY_PER_S
             return super().step(waveform)

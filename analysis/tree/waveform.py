@@ -1,7 +1,8 @@
 """Filters a second of many patients' ECG at once, and measures the shape of the last few seconds."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,19 +34,26 @@ _RHYTHM_BAND = slice(*_FREQUENCIES_HZ.searchsorted((1.6, 9.0)))
 _LAGS = slice(round(0.24 * RATE_HZ / _SPECTRUM_STEP), round(0.6 * RATE_HZ / _SPECTRUM_STEP) + 1)
 _TAPER_OVERLAP = fft.irfft(np.abs(fft.rfft(_TAPER)) ** 2)[_LAGS] / np.sum(_TAPER**2)
 _TINY = 1e-12
+_SECONDS_AT_A_TIME = 120
 
 
 @dataclass(frozen=True, slots=True)
-class Waveform:
-    """One patient's filtered ECG up to now, and the state of the filters."""
+class Filtered:
+    """What a beat detector sees of one second."""
+
+    raw_mv: NDArray[np.float64]  # Unfiltered, and held over missing samples.
+    smooth_mv: NDArray[np.float64]  # The last HISTORY samples, without baseline or hum.
+    turns_mv: NDArray[np.float64]  # The slope at its turning points, elsewhere 0.
+    has_hole: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Waveform(Filtered):
+    """One patient's filtered ECG up to now, its shape, and the state of the filters."""
 
     offset_mv: float
-    raw_mv: NDArray[np.float64]  # The last second, unfiltered, held over missing samples.
     filter_state: NDArray[np.float64]
     tail_mv: NDArray[np.float64]
-    smooth_mv: NDArray[np.float64]  # The last HISTORY samples, without baseline or hum.
-    turns_mv: NDArray[np.float64]  # The last second's slope at its turning points, elsewhere 0.
-    has_hole: bool
     steepest_mv: float  # Over the last second.
     span_mv: float
     skewness: float  # Over 2 s, without its sign, since polarity is unknown.
@@ -61,8 +69,8 @@ def blank(ecg_mv: NDArray[np.float64]) -> Waveform:
     """Return the state before a first second, whose first sample is taken as the baseline."""
     first_mv = float(ecg_mv[np.argmax(ecg_mv == ecg_mv)])
     return Waveform(
-        first_mv, np.array([first_mv]), np.zeros((len(_FILTER), 2)), np.zeros(_TAIL),
-        np.zeros(HISTORY), np.zeros(0), False, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        np.array([first_mv]), np.zeros(HISTORY), np.zeros(0), False,
+        first_mv, np.zeros((len(_FILTER), 2)), np.zeros(_TAIL), 0, 0, 0, 0, 0, 0, 0, 0, 0,
     )  # fmt: skip
 
 
@@ -77,15 +85,7 @@ def advance(before: Sequence[Waveform], seconds_mv: Sequence[NDArray[np.float64]
         zi=np.array([w.filter_state for w in before]).swapaxes(0, 1),
     )
     x = np.hstack((np.array([w.tail_mv for w in before]), filtered_mv))
-
-    binomial = (x[:, 4:] + x[:, :-4] + 4 * (x[:, 3:-1] + x[:, 1:-3]) + 6 * x[:, 2:-2]) / 16
-    slope_mv = binomial[:, 5:] - binomial[:, :-5]
-    rising = slope_mv[:, 1:] > slope_mv[:, :-1]
-    slope_mv = slope_mv[:, 1:-1]
-    turns_mv = slope_mv * (rising[:, 1:] != rising[:, :-1])
-
-    # Five samples span one cycle of 50 Hz hum.
-    newest_mv = sum(x[:, _TAIL - back : _TAIL - back + RATE_HZ] for back in range(5)) / 5
+    slope_mv, turns_mv, newest_mv = _slope_and_smooth(x)
     smooth_mv = np.hstack((np.array([w.smooth_mv[RATE_HZ:] for w in before]), newest_mv))
     skewness, kurtosis = _moments(smooth_mv[:, -_SHAPE:])
     _, slope_kurtosis = _moments(np.diff(smooth_mv[:, -_SHAPE::2]))
@@ -109,11 +109,43 @@ def advance(before: Sequence[Waveform], seconds_mv: Sequence[NDArray[np.float64]
     # Copies, or one silent patient would keep the whole batch's arrays alive.
     return [
         Waveform(
-            before[row].offset_mv, ecg_mv[row].copy(), filter_states[:, row].copy(), x[row, -_TAIL:].copy(),
-            smooth_mv[row].copy(), turns_mv[row].copy(), holes[row], *measures[row],
+            ecg_mv[row].copy(), smooth_mv[row].copy(), turns_mv[row].copy(), holes[row],
+            before[row].offset_mv, filter_states[:, row].copy(), x[row, -_TAIL:].copy(), *measures[row],
         )
         for row in range(len(before))
     ]  # fmt: skip
+
+
+def filter_recording(seconds_mv: Iterable[NDArray[np.float64]]) -> Iterator[Filtered]:
+    """Filter one patient's seconds as `advance` does, but minutes at a time and without measuring them."""
+    waiting, start = iter(seconds_mv), None
+    while len(ecg_mv := np.array(list(islice(waiting, _SECONDS_AT_A_TIME)))):
+        if start is None:
+            start = blank(ecg_mv[0])
+            last_mv, state, x, smooth_mv = start.offset_mv, start.filter_state, start.tail_mv, start.smooth_mv
+        holes = [False] * len(ecg_mv)
+        for row in np.flatnonzero(np.isnan(ecg_mv).any(axis=1)).tolist():
+            holes[row] = _hold_over_missing(ecg_mv[row], ecg_mv[row - 1, -1] if row else last_mv)
+        last_mv = ecg_mv[-1, -1]
+        filtered_mv, state = signal.sosfilt(_FILTER, ecg_mv.ravel() - start.offset_mv, zi=state)
+        x = np.concatenate((x[-_TAIL:], filtered_mv))
+        _, turns_mv, newest_mv = _slope_and_smooth(x[None])
+        smooth_mv = np.concatenate((smooth_mv[RATE_HZ - HISTORY :], newest_mv[0]))
+        for row, at in enumerate(range(0, ecg_mv.size, RATE_HZ)):
+            yield Filtered(
+                ecg_mv[row], smooth_mv[at : at + HISTORY], turns_mv[0, at : at + RATE_HZ], holes[row]
+            )
+
+
+def _slope_and_smooth(x: NDArray[np.float64]) -> tuple[NDArray[np.float64], ...]:
+    """Return the slope, its turning points and the smoothed signal of rows that start with their tail."""
+    binomial = (x[:, 4:] + x[:, :-4] + 4 * (x[:, 3:-1] + x[:, 1:-3]) + 6 * x[:, 2:-2]) / 16
+    slope_mv = binomial[:, 5:] - binomial[:, :-5]
+    rising = slope_mv[:, 1:] > slope_mv[:, :-1]
+    slope_mv = slope_mv[:, 1:-1]
+    # Five samples span one cycle of 50 Hz hum.
+    smooth_mv = np.sum([x[:, _TAIL - back : x.shape[1] - back] for back in range(5)], axis=0) / 5
+    return slope_mv, slope_mv * (rising[:, 1:] != rising[:, :-1]), smooth_mv
 
 
 def _hold_over_missing(ecg_mv: NDArray[np.float64], last_mv: float) -> bool:

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from analysis.timeline import RATE_HZ
 from analysis.tree.detector import Detections
-from analysis.tree.waveform import SMOOTHING_LAG, Waveform
+from analysis.tree.waveform import SMOOTHING_LAG, Filtered, Waveform
 
 _WINDOW = round(0.13 * RATE_HZ)
 _UNIT_MV = 0.03
@@ -24,8 +24,10 @@ class Wqrs:
     Departures from the source:
     - The signal is resampled to 250 Hz, freed of baseline and hum, and averaged over 20 ms.
     - Pino gives neither the unit of dx nor the threshold. The unit is 0.03 mV, and a flat line has length 0.
-      As in Zong's paper, the threshold is a third of the beats' running length, and a beat blinds the
+      As in PhysioNet's `wqrs`, the threshold is a third of the beats' running length, and a beat blinds the
       detector for 250 ms.
+    - As there, a length that is over the threshold when those 250 ms end is a beat too.
+      Without this, a tall P wave hides its QRS complex, and noise hides every beat.
     - It learns for 3 s. After 2.5 s without a beat the threshold halves each second, down to a floor.
     - The ends of the rise, QRS onset and the J point, are not reported: the beat is placed between them.
     """
@@ -42,7 +44,7 @@ class Wqrs:
     def retrain(self, waveform: Waveform) -> None:
         self._beat_length = float(_curve_length(waveform).max())
 
-    def step(self, waveform: Waveform) -> Detections:
+    def step(self, waveform: Filtered) -> Detections:
         self._seconds += 1
         end = self._seconds * RATE_HZ
         found = Detections()
@@ -56,11 +58,10 @@ class Wqrs:
         first_sample = end - len(length)
         at = max(_REACH, self._last_rise + _REFRACTORY - first_sample)
         while at < _REACH + RATE_HZ:
-            above = length[at - 1 : _REACH + RATE_HZ] > max(self._beat_length / 3, _SMALLEST_THRESHOLD)
-            (rises,) = (above[1:] > above[:-1]).nonzero()
-            if not len(rises):
+            above = length[at : _REACH + RATE_HZ] > max(self._beat_length / 3, _SMALLEST_THRESHOLD)
+            if not above.any():
                 break
-            at += int(rises[0])
+            at += int(above.argmax())
             before, after = length[at - _REACH : at], length[at : at + _REACH]
             top = float(after.max())
             found.beats.append(first_sample + at + _middle_of_rise(before, after, top) - SMOOTHING_LAG)
@@ -70,7 +71,7 @@ class Wqrs:
         return found
 
 
-def _curve_length(waveform: Waveform) -> NDArray[np.float64]:
+def _curve_length(waveform: Filtered) -> NDArray[np.float64]:
     """Return a second of it, with room on both sides to find the ends of a rise."""
     ecg_mv = waveform.smooth_mv[-(RATE_HZ + 2 * _REACH + _WINDOW + 1) :]
     steps = (ecg_mv[1:] - ecg_mv[:-1]) / _UNIT_MV
