@@ -13,6 +13,7 @@ _COMMANDS = {
     "load-site": ("load_site", "Create or update the site from a JSON file."),
     "replay": ("replay", "Play a recording into a running server as a pack."),
     "analyze": ("analyze", "Analyse WFDB, EDF or CSV recordings. Needs no server."),
+    "evaluate": ("evaluate", "Score the analysis against annotated WFDB records. Needs no server."),
     "part": ("part", "Run one part of the server alone."),
     "test": ("test", "Run the tests."),
 }

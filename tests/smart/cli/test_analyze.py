@@ -2,8 +2,10 @@ import json
 
 import pytest
 
-from smart.cli import analyze, main
+from analysis import Findings, Kind, Overruled, Reading
+from smart.cli import analyze, batch, main
 from tests.analysis.signals import ecg, frames, sinus, watch
+from tests.analysis.tree.watching import watch as watch_with
 
 
 def save(path, mv):
@@ -39,7 +41,7 @@ def test_the_profile_is_used(tmp_path):
 
 
 def test_more_files_than_fit_in_a_batch_are_all_analysed(tmp_path, monkeypatch):
-    monkeypatch.setattr(analyze, "_MOST_OPEN_FILES", 2)
+    monkeypatch.setattr(batch, "_MOST_OPEN_FILES", 2)
     lengths_s = [5, 70, 10, 35, 8]
     run(tmp_path, *(save(tmp_path / f"{n}.csv", sinus(n)) for n in lengths_s))
     assert [len(result(tmp_path, n)["seconds"]) for n in lengths_s] == lengths_s
@@ -56,3 +58,22 @@ def test_two_inputs_of_one_name_are_refused(tmp_path):
     with pytest.raises(SystemExit, match=r"both be written to a\.json"):
         run(tmp_path, "monday/a.csv", "tuesday/a.hea")
     assert not (tmp_path / "out").exists()
+
+
+def test_the_detector_and_the_rate_filter_are_used(tmp_path):
+    mv = sinus(20)
+    words = ("--profile", "classic", "--detector", "SQRS", "--rate-filter", "none")
+    run(tmp_path, *words, save(tmp_path / "a.csv", mv))
+    live = watch_with(frames(mv), "classic", detector="sqrs", rate_filter="none")
+    assert [s["heart_rate"] for s in result(tmp_path, "a")["seconds"]] == [
+        reading.heart_rate_bpm for reading in live.readings
+    ]
+
+
+def test_quality_and_overruled_alarms_are_written():
+    findings = Findings(
+        readings=[Reading(1.0, quality_percent=40)], overruled=[Overruled(Kind.VFIB, 1.0, "A pulse.")]
+    )
+    report = analyze._report(findings)
+    assert report["seconds"][0]["quality"] == 40
+    assert report["overruled"] == [{"kind": "vfib", "t": 1.0, "reason": "A pulse."}]
