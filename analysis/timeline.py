@@ -29,7 +29,8 @@ _ROUNDING_S = 1e-6
 _T = TypeVar("_T")
 
 
-@dataclass(frozen=True, slots=True)
+# Not frozen, which would take five times as long to make.
+@dataclass(slots=True)
 class Second:
     """One second of a patient. None is unknown or stale."""
 
@@ -58,9 +59,8 @@ class _Latest(Generic[_T]):
         self._value: _T | None = None
         self._noted_s = 0.0
 
-    def note(self, value: _T | None, now_s: float) -> None:
-        if value is not None:
-            self._value, self._noted_s = value, now_s
+    def note(self, value: _T, now_s: float) -> None:
+        self._value, self._noted_s = value, now_s
 
     def forget(self) -> None:
         self._value = None
@@ -104,7 +104,8 @@ class Timeline:
                 self._pleth.append(frame.pleth, self._position_s + frame.t_s - self._last_end_s)
             self._note_values(frame)
             return
-        yield from self._move_to(frame.t_s, has_ecg=ecg is not None)
+        if ecg is None or not self._sending_ecg or not self._is_on_time(frame.t_s):
+            yield from self._move_to(frame.t_s, has_ecg=ecg is not None)
         self._sending_ecg = ecg is not None
         start_s = self._position_s
         if frame.pleth is not None:
@@ -116,7 +117,16 @@ class Timeline:
             self._position_s += frame.end_s - frame.t_s
         self._last_end_s = frame.t_s + self._position_s - start_s
         self._note_values(frame)
-        yield from self._complete_seconds()
+        if self._seconds_done + 1 <= self._position_s + _ROUNDING_S:
+            yield from self._complete_seconds()
+
+    def _is_on_time(self, t_s: float) -> bool:
+        """Whether a frame joins the one before, and the clock has not drifted."""
+        return (
+            self._last_end_s is not None
+            and abs(t_s - self._last_end_s) <= _JITTER_S
+            and abs(self._origin_s + self._position_s - t_s) <= _JITTER_S / 2
+        )
 
     def _is_beside_the_stream(self, frame: Frame, last_end_s: float) -> bool:
         """A pack may send its oximeter in frames of their own, which must not break up the ECG."""
@@ -150,17 +160,21 @@ class Timeline:
             self._spo2.forget()
             self._pulse.forget()
         else:
-            if _finite(frame.spo2_percent) is not None:
+            if frame.spo2_percent is not None and math.isfinite(frame.spo2_percent):
                 self._sensor_off.note(False, now_s)
-            self._spo2.note(_finite(frame.spo2_percent), now_s)
-            self._pulse.note(_finite(frame.pulse_bpm), now_s)
-        self._battery.note(_finite(frame.battery_percent), now_s)
-        self._leads_off.note(frame.leads_off, now_s)
-        self._range.note(frame.range_mv, now_s)
+                self._spo2.note(frame.spo2_percent, now_s)
+            if frame.pulse_bpm is not None and math.isfinite(frame.pulse_bpm):
+                self._pulse.note(frame.pulse_bpm, now_s)
+        if frame.battery_percent is not None and math.isfinite(frame.battery_percent):
+            self._battery.note(frame.battery_percent, now_s)
+        if frame.leads_off is not None:
+            self._leads_off.note(frame.leads_off, now_s)
+        if frame.range_mv is not None:
+            self._range.note(frame.range_mv, now_s)
 
     def _complete_seconds(self) -> Iterator[Second]:
         while self._seconds_done + 1 <= self._position_s + _ROUNDING_S:
-            ecg_mv, raw_mv = self._ecg.take(self._seconds_done)
+            ecg_mv, raw_mv, known_count = self._ecg.take(self._seconds_done)
             pleth, pleth_lag_s = self._pleth.take(self._seconds_done)
             self._seconds_done += 1
             now_s = self._seconds_done
@@ -169,7 +183,7 @@ class Timeline:
                 end_s=self._origin_s + now_s,
                 ecg_mv=ecg_mv,
                 raw_mv=raw_mv,
-                has_ecg=bool(np.count_nonzero(ecg_mv == ecg_mv) > RATE_HZ * 0.4),
+                has_ecg=known_count > RATE_HZ * 0.4,
                 after_gap=after_gap,
                 spo2_percent=self._spo2.at(now_s),
                 pulse_bpm=self._pulse.at(now_s),
@@ -180,7 +194,3 @@ class Timeline:
                 pleth=pleth,
                 pleth_lag_s=pleth_lag_s,
             )
-
-
-def _finite(value: float | None) -> float | None:
-    return value if value is not None and math.isfinite(value) else None

@@ -17,10 +17,14 @@ PLETH_RATE_HZ = 50
 
 # Four points are averaged into each sample, against aliasing.
 _OVERSAMPLING = 4
-_GRID_S = np.arange(RATE_HZ * _OVERSAMPLING) / (RATE_HZ * _OVERSAMPLING) - RESAMPLING_LAG_S
+_POINTS = np.arange(_OVERSAMPLING)[:, None] + np.arange(RATE_HZ) * _OVERSAMPLING
+_GRID_S = _POINTS / (RATE_HZ * _OVERSAMPLING) - RESAMPLING_LAG_S
+_AVERAGING = np.full(_OVERSAMPLING, 1 / _OVERSAMPLING)
 _LARGEST_MV = 1e6
 _LARGEST_PLETH = 1e30
 _LOWEST_PLETH_RATE_HZ = 10
+# Below this, a pulse's shape depends on where the samples fall, unless neighbours are averaged.
+_COARSE_PLETH_RATE_HZ = 16
 # As RESAMPLING_LAG_S, in resampled samples.
 _PLETH_HELD_BACK = 5
 # A plethysmogram in frames of its own may trail the ECG by a whole frame.
@@ -39,8 +43,9 @@ class _Trace:
         self._largest = largest
         self._positions_s = np.empty(0)
         self._values = np.empty(0)
+        self._complete = True  # No value is missing.
         # Frames of the run are placed once a second rather than one by one, which is faster.
-        self._unplaced: list[_Samples] = []
+        self._unplaced: list[NDArray[np.float32]] = []
         self._run_start_s = 0.0
         self._run_rate_hz = 0.0
         self._run_count = 0
@@ -50,22 +55,29 @@ class _Trace:
         self._run_start_s, self._run_rate_hz, self._run_count = position_s, rate_hz, 0
 
     def _extend_run(self, signal: Signal) -> float:
-        self._unplaced.append(signal.samples.astype(np.float64))
+        self._unplaced.append(signal.samples.copy())
         self._run_count += len(signal.samples)
         return self._run_start_s + self._run_count / self._run_rate_hz
 
     def _mark_missing(self, position_s: float) -> None:
         self._positions_s = np.append(self._positions_s, position_s)
         self._values = np.append(self._values, np.nan)
+        self._complete = False
 
     def _place(self) -> None:
         if not self._unplaced:
             return
         values = np.concatenate((self._values, *self._unplaced))
-        values[np.abs(values) >= self._largest] = np.nan
-        indices = np.arange(self._run_count - len(values) + len(self._values), self._run_count, dtype=float)
-        placed_s = self._run_start_s + indices / self._run_rate_hz
-        self._positions_s, self._values = np.concatenate((self._positions_s, placed_s)), values
+        self._complete = bool(values.dot(values) < self._largest**2)
+        if not self._complete:
+            values[np.abs(values) >= self._largest] = np.nan
+        in_run = min(len(values), self._run_count)
+        positions_s = np.arange(self._run_count - in_run, self._run_count, dtype=float)
+        positions_s /= self._run_rate_hz
+        positions_s += self._run_start_s
+        if in_run < len(values):
+            positions_s = np.concatenate((self._positions_s[: len(values) - in_run], positions_s))
+        self._positions_s, self._values = positions_s, values
         self._unplaced = []
 
 
@@ -84,17 +96,20 @@ class EcgTrace(_Trace):
             self._start_run(position_s, 0.0)
             self._mark_missing(position_s)
 
-    def take(self, start_s: int) -> tuple[_Samples, _Samples]:
-        """Return that second, resampled and raw, and forget it."""
+    def take(self, start_s: int) -> tuple[_Samples, _Samples, int]:
+        """Return that second resampled, raw, and the count of resampled values that are known. Forget it."""
         self._place()
         positions_s, values = self._positions_s, self._values
         if not len(values):
-            return np.full(RATE_HZ, np.nan), values
-        fine = np.interp(start_s + _GRID_S, positions_s, values, left=np.nan, right=np.nan)
-        first, kept, last = positions_s.searchsorted((start_s, start_s + 0.95, start_s + 1)).tolist()
+            return np.full(RATE_HZ, np.nan), values, 0
+        samples = np.add.reduce(np.interp(_GRID_S + float(start_s), positions_s, values, np.nan, np.nan))
+        samples *= 1 / _OVERSAMPLING
+        first, kept, last = positions_s.searchsorted((start_s + 0.0, start_s + 0.95, start_s + 1.0)).tolist()
         self._positions_s, self._values = positions_s[kept:], values[kept:]
         raw = values[first:last]
-        return _averaged(fine), raw[raw == raw]
+        if self._complete and not math.isnan(samples.item(0) + samples.item(-1)):
+            return samples, raw, RATE_HZ
+        return samples, raw[raw == raw], int(np.count_nonzero(samples == samples))
 
 
 class PlethTrace(_Trace):
@@ -135,13 +150,13 @@ class PlethTrace(_Trace):
             first = max(first, due - PLETH_RATE_HZ - _PLETH_LONGEST_WAIT)
         self._next_index = stop = max(min(due, arrived), due - _PLETH_LONGEST_WAIT, first)
         points = np.arange((first - 1) * _OVERSAMPLING + 1, (stop - 1) * _OVERSAMPLING + 1, dtype=float)
-        grid_s = points / (PLETH_RATE_HZ * _OVERSAMPLING)
-        samples = _averaged(np.interp(grid_s, positions_s, values, left=np.nan, right=np.nan))
+        points /= float(PLETH_RATE_HZ * _OVERSAMPLING)
+        fine = np.interp(points, positions_s, values, np.nan, np.nan)
+        if self._run_rate_hz < _COARSE_PLETH_RATE_HZ:
+            earlier = np.interp(points - 1 / self._run_rate_hz, positions_s, values, np.nan, np.nan)
+            fine = (fine + earlier) / 2
+        samples = fine.reshape(-1, _OVERSAMPLING).dot(_AVERAGING)
         last_s = (stop - 1) / PLETH_RATE_HZ
-        kept = max(int(positions_s.searchsorted(last_s)) - 1, 0)
+        kept = max(int(positions_s.searchsorted(last_s)) - 2, 0)
         self._positions_s, self._values = positions_s[kept:], values[kept:]
         return samples, end_s - last_s
-
-
-def _averaged(fine: _Samples) -> _Samples:
-    return (fine[0::4] + fine[1::4] + fine[2::4] + fine[3::4]) / _OVERSAMPLING
