@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from analysis.pleth.pulses import Pulses, PulseTrain
 from analysis.pleth.upstrokes import WINDOW, find_upstrokes, skewness_of, slopes_of
@@ -11,6 +10,7 @@ from analysis.timeline import PLETH_RATE_HZ, Second
 
 _SKEWNESS_LEARNING = 0.1
 _UPSIDE_DOWN_SKEWNESS = -0.4
+_CLOCK_STEP_S = 0.5
 _NOTHING = np.full(WINDOW, np.nan)
 
 
@@ -37,44 +37,31 @@ class PulseFinder:
         No result depends on the others in the batch. If the call raises, no state has changed.
         """
         results: list[Pulses | None] = [None] * len(states)
-        present = [
-            (place, state, second, second.pleth)
-            for place, (state, second) in enumerate(zip(states, seconds, strict=True))
-            if second.pleth is not None
-        ]
-        if not present:
+        places, pieces, new_counts, trains = [], [], [], []
+        for place, (state, second) in enumerate(zip(states, seconds, strict=True)):
+            if (new := second.pleth) is None:
+                continue
+            follows_on = not second.after_gap and abs(second.end_s - state.end_s - 1) < _CLOCK_STEP_S
+            old = state.window if follows_on else _NOTHING
+            pieces += [old[len(new) :], new if len(new) <= WINDOW else new[-WINDOW:]]
+            trains.append(state.train.copy() if follows_on else state.train.after_a_break())
+            places.append(place)
+            new_counts.append(len(new))
+        if not places:
             return results
-        windows = np.empty((len(present), WINDOW))
-        for window, (_, state, second, samples) in zip(windows, present, strict=True):
-            _slide(window, state.window if _follows_on(state, second) else _NOTHING, samples)
+        windows = np.concatenate(pieces).reshape(len(places), WINDOW)
         slopes, roughness = slopes_of(windows)
         skews = skewness_of(slopes[:, -2 * PLETH_RATE_HZ :]).clip(-1, 1).tolist()
-        slopes *= np.array([state.polarity for _, state, _, _ in present])[:, None]
-        upstrokes = find_upstrokes(
-            slopes, roughness, np.array([len(samples) for _, _, _, samples in present])
-        )
+        slopes *= np.array([states[place].polarity for place in places])[:, None]
+        upstrokes = find_upstrokes(slopes, roughness, np.array(new_counts))
         swings = np.ptp(windows[:, -PLETH_RATE_HZ:], axis=1).tolist()
-        trains = [state.train.copy() for _, state, _, _ in present]
-        for (place, state, second, _), train, own, swing in zip(
-            present, trains, upstrokes, swings, strict=True
-        ):
-            if not _follows_on(state, second):
-                train.interrupt()
-            results[place] = train.advance(own, swing, second)
-        for (_, state, second, _), train, window, skew in zip(present, trains, windows, skews, strict=True):
-            state.train, state.window, state.end_s = train, window.copy(), second.end_s
+        for place, train, own, swing in zip(places, trains, upstrokes, swings, strict=True):
+            results[place] = train.advance(own, swing, seconds[place])
+        for place, train, window, skew in zip(places, trains, windows, skews, strict=True):
+            state = states[place]
+            state.train, state.window, state.end_s = train, window.copy(), seconds[place].end_s
             _learn_polarity(state, skew)
         return results
-
-
-def _follows_on(state: PulseState, second: Second) -> bool:
-    return not second.after_gap and abs(second.end_s - state.end_s - 1) < 0.5
-
-
-def _slide(window: NDArray[np.float64], old: NDArray[np.float64], new: NDArray[np.float64]) -> None:
-    kept = WINDOW - len(new)
-    window[:kept] = old[len(new) :]
-    window[kept:] = new
 
 
 def _learn_polarity(state: PulseState, skew: float) -> None:

@@ -5,7 +5,9 @@ and spacing. So each upstroke adds to a sum of evidence or takes from it, and on
 """
 
 import math
-from dataclasses import dataclass
+from bisect import bisect
+from dataclasses import dataclass, fields
+from operator import attrgetter, sub
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,16 +24,21 @@ _SHORTEST_INTERVAL_S, _LONGEST_INTERVAL_S = 0.25, 2.3
 _DICROTIC_S, _DICROTIC_SHARE, _RIPPLE_SHARE = 0.45, 0.5, 0.25
 _LEAST_STRENGTH, _LEAST_LEARNT_STRENGTH = 0.2, 0.05
 _FLAT_SWING = 0.3
-_LEARNING = 0.05
+_HEIGHT_LEARNING, _INTERVAL_LEARNING = 0.03, 0.3
+_SHAPE_LEARNING, _SHAPE_LEARNT_EVERY = 0.3, 5
+_TRUSTED_QUALITY = 0.75
+_LOST_PULSE_RATIO = 1.7
 # Likeness is the correlation of two shapes.
 _LISTED_LIKENESS = 0.75
-_NEUTRAL_LIKENESS = 0.92
+_NEUTRAL_LIKENESS = 0.88
+_UNUSUAL_PENALTY = 0.02  # For being like the upstroke before, but not like the usual pulse.
 _EVIDENCE_PER_LIKENESS = 20.0
-_VOUCHING_EVIDENCE, _MOST_EVIDENCE, _WORST_EVIDENCE = 5.0, 7.0, -3.0
+_EVIDENCE_AFTER_PAUSE, _VOUCHING_EVIDENCE, _MOST_EVIDENCE = 3.5, 5.0, 7.0
+_WORST_GAIN, _VOUCHING_GAIN, _FULL_GAIN, _GAINS_GRADED = -3.0, 0.6, 2.0, 6.0
 _EVEN_SPACING, _EVEN_HEIGHT = 1.15, 1.6
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Pulses:
     """What the plethysmogram shows at the end of one second."""
 
@@ -43,29 +50,31 @@ class Pulses:
     flat_s: float  # How long a signal that used to pulse has had neither pulses nor artefacts.
 
 
+@dataclass(slots=True)
 class PulseTrain:
-    """Attributes are replaced and never changed in place, so that a shallow copy is a safe draft."""
+    """Fields are replaced and never changed in place, so that a shallow copy is a safe draft."""
 
-    def __init__(self) -> None:
-        self._usual_shape: NDArray[np.float64] | None = None
-        self._usual_height = 0.0
-        self.interrupt()
+    _usual_shape: NDArray[np.float64] | None = None
+    _usual_height: float = 0.0
+    _usual_interval_s: float = 1.0
+    _learnt_count: int = 0
+    _times_s: tuple[float, ...] = ()
+    _strengths: tuple[float, ...] = ()
+    _graded_s: tuple[float, ...] = ()
+    _grades: tuple[float, ...] = ()
+    _last: Upstroke | None = None
+    _last_s: float = -math.inf
+    _interval_s: float = math.inf
+    _evidence: float = 0.0
+    _vouched_s: float = -math.inf
+    _flat_since_s: float | None = None
 
     def copy(self) -> "PulseTrain":
-        twin = object.__new__(PulseTrain)
-        twin.__dict__ = self.__dict__.copy()
-        return twin
+        return PulseTrain(*_ALL_FIELDS(self))
 
-    def interrupt(self) -> None:
-        """Forget all but what the patient's pulse is like."""
-        self._times_s: tuple[float, ...] = ()
-        self._strengths: tuple[float, ...] = ()
-        self._grades: tuple[tuple[float, float], ...] = ()
-        self._last_shape: NDArray[np.float64] | None = None
-        self._last_s = self._vouched_s = -math.inf
-        self._last_height = self._evidence = 0.0
-        self._interval_s = self._usual_interval_s = 1.0
-        self._flat_since_s: float | None = None
+    def after_a_break(self) -> "PulseTrain":
+        """Return a train that knows only what the patient's pulse is like."""
+        return PulseTrain(self._usual_shape, self._usual_height)
 
     def advance(self, upstrokes: list[Upstroke], swing: float, second: Second) -> Pulses:
         """Take a second's upstrokes, and the signal's range over its last second (NaN if any is missing)."""
@@ -73,78 +82,83 @@ class PulseTrain:
         seen_s = now_s - second.pleth_lag_s
         for upstroke in upstrokes:
             self._judge(upstroke, seen_s - upstroke.age_s)
-        while self._times_s and self._times_s[0] < now_s - _KEPT_S:
-            self._times_s, self._strengths = self._times_s[1:], self._strengths[1:]
-        while self._grades and self._grades[0][0] < seen_s - _QUALITY_S:
-            self._grades = self._grades[1:]
+        if old := bisect(self._times_s, now_s - _KEPT_S):
+            self._times_s, self._strengths = self._times_s[old:], self._strengths[old:]
+        if old := bisect(self._graded_s, seen_s - _QUALITY_S):
+            self._graded_s, self._grades = self._graded_s[old:], self._grades[old:]
         if not swing < _FLAT_SWING * self._usual_height or second.spo2_sensor_off:
             self._flat_since_s = None
         elif self._flat_since_s is None:
             self._flat_since_s = seen_s - 1
         patience_s = max(_PULSING_S, 1.5 * self._usual_interval_s)
         pulsing = now_s - self._vouched_s <= patience_s and not second.spo2_sensor_off
-        quality = self._quality(seen_s, patience_s)
+        quality = sum(self._grades) / len(self._grades) if self._grades else 0.0
+        if (overdue_s := seen_s - self._last_s - patience_s) > 0:
+            quality *= max(1 - overdue_s, 0.0)
         flat_s = 0.0
         if self._flat_since_s is not None and not pulsing:
             flat_s = seen_s - max(self._flat_since_s, self._vouched_s)
-        rate_bpm = self._rate_bpm(seen_s) if pulsing and quality >= 0.7 else None
+        rate_bpm = self._rate_bpm(seen_s) if pulsing and quality >= _TRUSTED_QUALITY else None
         return Pulses(self._times_s, self._strengths, rate_bpm, quality, pulsing, flat_s)
 
     def _judge(self, upstroke: Upstroke, t_s: float) -> None:
-        height, shape, interval_s = upstroke.height, upstroke.shape, t_s - self._last_s
-        share = _DICROTIC_SHARE if interval_s < _DICROTIC_S else _RIPPLE_SHARE
-        if interval_s > _LONGEST_INTERVAL_S:
-            self._evidence, self._last_shape = min(self._evidence, _VOUCHING_EVIDENCE / 2), None
-        elif height < share * min(self._last_height, 2 * self._usual_height or math.inf):
+        height, interval_s, last = upstroke.height, t_s - self._last_s, self._last
+        if interval_s <= 0:
             return
-        likeness = 0.0
-        if upstroke.clear and interval_s >= _SHORTEST_INTERVAL_S:
-            if self._usual_shape is not None:
-                likeness = float(shape.dot(self._usual_shape))
-            if self._last_shape is not None and likeness < 0.98:
-                likeness = max(likeness, float(shape.dot(self._last_shape)) - 0.02)
+        if interval_s > _LONGEST_INTERVAL_S:
+            self._evidence, last = min(self._evidence, _EVIDENCE_AFTER_PAUSE), None
+        elif last is not None and self._is_aftermath(height, last.height, interval_s):
+            return
+        likeness = self._likeness(upstroke, last) if interval_s >= _SHORTEST_INTERVAL_S else 0.0
         gain = _EVIDENCE_PER_LIKENESS * (likeness - _NEUTRAL_LIKENESS)
-        gain += 0.5 if _within(interval_s, self._interval_s, _EVEN_SPACING) else -0.5
-        gain += 0.0 if _within(height, self._last_height, _EVEN_HEIGHT) else -0.5
-        self._evidence = min(max(self._evidence + max(gain, _WORST_EVIDENCE), 0.0), _MOST_EVIDENCE)
-        self._grades += ((t_s, min(max(0.75 + gain / 6, 0.0), 1.0)),)
-        self._last_s, self._last_height, self._last_shape = t_s, height, shape
-        self._interval_s = interval_s
-        vouched = gain > 0 and self._evidence >= _VOUCHING_EVIDENCE
-        if vouched and height > _LEAST_LEARNT_STRENGTH * self._usual_height:
-            self._learn(upstroke, interval_s)
+        gain += 0.5 if 1 / _EVEN_SPACING < interval_s / self._interval_s < _EVEN_SPACING else -0.5
+        if last is None or not 1 / _EVEN_HEIGHT < height / last.height < _EVEN_HEIGHT:
+            gain -= 0.5
+        evidence = self._evidence + (gain if gain > _WORST_GAIN else _WORST_GAIN)
+        self._evidence = _MOST_EVIDENCE if evidence > _MOST_EVIDENCE else max(evidence, 0.0)
+        self._graded_s += (t_s,)
+        self._grades += (1.0 if gain >= _FULL_GAIN else max(1 - (_FULL_GAIN - gain) / _GAINS_GRADED, 0.0),)
+        self._last, self._last_s, self._interval_s = upstroke, t_s, interval_s
         strength = height / (self._usual_height or height)
-        if vouched and strength >= _LEAST_STRENGTH:
-            self._vouched_s = t_s
+        if gain > _VOUCHING_GAIN and evidence >= _VOUCHING_EVIDENCE and strength >= _LEAST_LEARNT_STRENGTH:
+            self._learn(upstroke, strength, interval_s)
+            if strength >= _LEAST_STRENGTH:
+                self._vouched_s = t_s
         if likeness >= _LISTED_LIKENESS:
             self._times_s += (t_s,)
             self._strengths += (strength,)
 
-    def _learn(self, upstroke: Upstroke, interval_s: float) -> None:
-        if self._usual_shape is None:
-            self._usual_shape, self._usual_height = upstroke.shape.copy(), upstroke.height
-        else:
-            blend = self._usual_shape + 2 * _LEARNING * upstroke.shape
-            self._usual_shape = blend / math.sqrt(blend.dot(blend))
-            self._usual_height *= (upstroke.height / self._usual_height) ** _LEARNING
-        self._usual_interval_s += 0.3 * (min(interval_s, 2.0) - self._usual_interval_s)
+    def _is_aftermath(self, height: float, last_height: float, interval_s: float) -> bool:
+        share = _DICROTIC_SHARE if interval_s < _DICROTIC_S else _RIPPLE_SHARE
+        # One huge artefact must not hide the pulses after it.
+        return height < share * last_height and not 0 < 2 * share * self._usual_height < height
 
-    def _quality(self, seen_s: float, patience_s: float) -> float:
-        if not self._grades:
+    def _likeness(self, upstroke: Upstroke, last: Upstroke | None) -> float:
+        if not upstroke.clear:
             return 0.0
-        overdue_s = max(seen_s - self._last_s - patience_s, 0.0)
-        return sum([grade for _, grade in self._grades]) / len(self._grades) * max(1 - overdue_s, 0.0)
+        likeness = 0.0 if self._usual_shape is None else float(upstroke.shape.dot(self._usual_shape))
+        if last is None or likeness >= 1 - _UNUSUAL_PENALTY:
+            return likeness
+        return max(likeness, float(upstroke.shape.dot(last.shape)) - _UNUSUAL_PENALTY)
+
+    def _learn(self, upstroke: Upstroke, strength: float, interval_s: float) -> None:
+        self._learnt_count += 1
+        if self._usual_shape is None:
+            self._usual_shape = upstroke.shape.copy()
+        elif self._learnt_count % _SHAPE_LEARNT_EVERY == 0:
+            blend = self._usual_shape + _SHAPE_LEARNING * upstroke.shape
+            self._usual_shape = blend / math.sqrt(blend.dot(blend))
+        self._usual_height = (self._usual_height or upstroke.height) * strength**_HEIGHT_LEARNING
+        self._usual_interval_s += _INTERVAL_LEARNING * (min(interval_s, 2.0) - self._usual_interval_s)
 
     def _rate_bpm(self, seen_s: float) -> float | None:
         """Leave out intervals that span a lost pulse, and give up if there are many."""
-        times_s = [t_s for t_s in self._times_s if t_s > seen_s - _RATE_S]
+        times_s = self._times_s[bisect(self._times_s, seen_s - _RATE_S) :]
         if len(times_s) < 3:
             return None
-        intervals_s = sorted(map(float.__sub__, times_s[1:], times_s))
-        longest_s = 1.7 * intervals_s[(len(intervals_s) - 1) // 2]
-        kept_s = [each_s for each_s in intervals_s if each_s < longest_s]
-        return 60 * len(kept_s) / sum(kept_s) if len(kept_s) >= 0.8 * len(intervals_s) else None
+        intervals_s = sorted(map(sub, times_s[1:], times_s))
+        kept = bisect(intervals_s, _LOST_PULSE_RATIO * intervals_s[(len(intervals_s) - 1) // 2])
+        return 60 * kept / sum(intervals_s[:kept]) if kept >= 0.8 * len(intervals_s) else None
 
 
-def _within(one: float, other: float, ratio: float) -> bool:
-    return one < other * ratio and other < one * ratio
+_ALL_FIELDS = attrgetter(*(field.name for field in fields(PulseTrain)))

@@ -9,14 +9,16 @@ from scipy.ndimage import correlate1d
 from analysis.timeline import PLETH_RATE_HZ
 
 # Lengths are in samples. A shape is the slope from 0.24 s before an upstroke to 0.32 s after.
-WINDOW = 4 * PLETH_RATE_HZ
+WINDOW = 3 * PLETH_RATE_HZ
 _BEFORE, _AFTER = 12, 16
 _RISE = slice(_BEFORE - 6, _BEFORE + 7)
 _NEAREST = 10
 _SMOOTHING = np.hanning(9)[1:-1] / np.hanning(9).sum()
-_LOOK_AHEAD = _AFTER + 4
-_LATELY = slice(-75, -4)
-_JUMP_RATIO = 4.0
+_LOOK_AHEAD = _AFTER + len(_SMOOTHING) // 2
+_LATELY = slice(-75, None)
+# A jump is so many times the steps two samples away. A wrap also crosses this share of the signal's range.
+_WRAP_RATIO, _JUMP_RATIO = 2.0, 4.0
+_WRAP_SHARE = 0.3
 # An idle oximeter sends a faint, rough ripple that can repeat as evenly as a pulse.
 _LEAST_HEIGHT_IN_ROUGHNESS = 4.0
 # The height as a share of all the movement around it. Drift has little.
@@ -35,18 +37,27 @@ class Upstroke:
 
 
 def slopes_of(windows: _Rows) -> tuple[_Rows, NDArray[np.float64]]:
-    """Return smoothed slopes, and the roughness of each row: the mean size of what smoothing took away.
-
-    Jumps are left out, as where a value wrapped around or an oximeter reset itself.
-    """
+    """Return smoothed slopes, and the roughness of each row: how much its slope changes between samples."""
     steps = windows[:, 1:] - windows[:, :-1]
     steps[np.isnan(steps)] = 0.0
+    roughness = np.abs(np.diff(steps[:, _LATELY])).mean(axis=1) / 2
+    _bridge_jumps(steps, np.fmax.reduce(windows, axis=1) - np.fmin.reduce(windows, axis=1))
+    return correlate1d(steps, _SMOOTHING, axis=1, mode="nearest"), roughness
+
+
+def _bridge_jumps(steps: _Rows, ranges: NDArray[np.float64]) -> None:
+    """A signal jumps where an oximeter resets itself, and against its slope where its values wrap around."""
     sizes = np.abs(steps)
-    jumps = sizes[:, 2:-2] > _JUMP_RATIO * np.maximum(sizes[:, :-4], sizes[:, 4:])
-    rows, columns = np.divmod(np.flatnonzero(jumps), jumps.shape[1])
-    steps[rows, columns + 2] = (steps[rows, columns] + steps[rows, columns + 4]) / 2
-    slopes = correlate1d(steps, _SMOOTHING, axis=1, mode="nearest")
-    return slopes, np.abs(steps[:, _LATELY] - slopes[:, _LATELY]).mean(axis=1)
+    beside = np.maximum(sizes[:, :-4], sizes[:, 4:])
+    rows, columns = np.divmod(np.flatnonzero(sizes[:, 2:-2] > _WRAP_RATIO * beside), beside.shape[1])
+    before, jump, after = (steps[rows, columns + offset] for offset in (0, 2, 4))
+    wrapped = (jump * (before + after) < 0) & (np.abs(jump) > _WRAP_SHARE * ranges[rows])
+    # The steps two away from a very fast pulse's upstroke are small too, but not the third after it.
+    wider = np.maximum(beside[rows, columns], sizes[rows, np.minimum(columns + 5, steps.shape[1] - 1)])
+    found = wrapped | (np.abs(jump) > _JUMP_RATIO * wider)
+    # Resampling spreads a jump over its neighbours.
+    for offset in (1, 3, 2):
+        steps[rows[found], columns[found] + offset] = (before + (after - before) * offset / 4)[found]
 
 
 def skewness_of(slopes: _Rows) -> NDArray[np.float64]:
