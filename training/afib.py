@@ -1,7 +1,7 @@
 """Trains the test for atrial fibrillation, and scores it."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 import numpy as np
@@ -45,6 +45,10 @@ def fit(records: Iterable[Series], *, seed: int) -> AfibModel:
             examples.append(
                 _examples(as_detected(varied, rng, error_share=error_share), _WINDOWS_PER_PASS, rng)
             )
+        if series.ventricular.any():
+            # Unlabelled, ventricular beats stand in for the atrial ones that these records are short of.
+            unlabelled = replace(series, ventricular=np.zeros_like(series.ventricular))
+            examples.append(_examples(as_detected(unlabelled, rng), _WINDOWS_PER_PASS, rng))
     for _ in range(_SIMULATED_SERIES):
         simulated = as_detected(
             simulated_sinus(rng, _SIMULATED_BEATS), rng, error_share=rng.choice(_ERROR_SHARES)

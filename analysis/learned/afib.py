@@ -23,7 +23,7 @@ PLAUSIBLE_INTERVAL_S = (0.2, 3.0)
 # With fewer usable intervals than this among the latest beats, the rhythm cannot be judged.
 _FEWEST_USABLE, _LATEST_BEATS = 10, 48
 _SURE_LOGIT = 4.0
-_NEWEST_SHARE = 0.4
+_NEWEST_SHARE = 0.5
 _BEGINS_AT, _ENDS_AT = 0.75, 0.3
 # Differences under about 2% are lost in the jitter of beat times.
 _FLOOR = 0.02
