@@ -52,9 +52,9 @@ def _bridge_jumps(steps: _Rows, ranges: NDArray[np.float64]) -> None:
     rows, columns = np.divmod(np.flatnonzero(sizes[:, 2:-2] > _WRAP_RATIO * beside), beside.shape[1])
     before, jump, after = (steps[rows, columns + offset] for offset in (0, 2, 4))
     wrapped = (jump * (before + after) < 0) & (np.abs(jump) > _WRAP_SHARE * ranges[rows])
-    # The steps two away from a very fast pulse's upstroke are small too, but not the third after it.
-    wider = np.maximum(beside[rows, columns], sizes[rows, np.minimum(columns + 5, steps.shape[1] - 1)])
-    found = wrapped | (np.abs(jump) > _JUMP_RATIO * wider)
+    # The steps two away from a very fast pulse's upstroke are small too, but not those three away.
+    around = (columns + np.array([-1, 0, 4, 5])[:, None]).clip(0, steps.shape[1] - 1)
+    found = wrapped | (np.abs(jump) > _JUMP_RATIO * sizes[rows, around].max(axis=0))
     # Resampling spreads a jump over its neighbours.
     for offset in (1, 3, 2):
         steps[rows[found], columns[found] + offset] = (before + (after - before) * offset / 4)[found]
