@@ -3,11 +3,11 @@
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
-from smart.alarms import calling
-from smart.alarms.kinds import KINDS, Priority
-from smart.alarms.models import OPEN_STATES, Alarm
+from smart.alarms import calling, strips
+from smart.alarms.kinds import KINDS, KINDS_WITH_A_STRIP, Priority
+from smart.alarms.models import OPEN_STATES, Alarm, OverruledAlarm, Strip
 from smart.core import clock, site_settings
-from smart.core.changes import SYSTEM, audit
+from smart.core.changes import SYSTEM, announce, audit
 from smart.patients.models import Patient
 from smart.patients.queries import get_patient
 
@@ -24,8 +24,12 @@ def raise_alarm(
     severe: bool = False,
     source: str = "",
     late: bool = False,
+    worsened_s: float | None = None,
 ) -> Alarm | None:
-    """Say that a condition holds. Saying it twice changes nothing; saying it is worse calls again."""
+    """Say that a condition holds. Saying it twice changes nothing; saying it is worse calls again.
+
+    `at_s` is when the episode began, and `worsened_s` when it became severe, if that was not just now.
+    """
     if patient_id is not None and get_patient(patient_id, lock=True).discharged_s is not None:
         return None
     priority = KINDS[kind].priority_when(severe=severe)
@@ -47,6 +51,9 @@ def raise_alarm(
             late=late,
         )
         audit(SYSTEM, "raise_alarm", f"alarm:{alarm.id}", {"kind": kind, "patient": patient_id})
+        _order_strip(alarm, Strip.Cause.RAISED, at_s)
+        if patient_id is not None:
+            announce("patients", patient_id)
         calling.start_round(alarm)
         return alarm
 
@@ -55,6 +62,10 @@ def raise_alarm(
         return alarm
     alarm.cleared_s, alarm.reason, alarm.priority = None, reason, max(priority, alarm.priority)
     audit(SYSTEM, "worsen_alarm" if worse else "resume_alarm", f"alarm:{alarm.id}", {"reason": reason})
+    if returned:
+        _order_strip(alarm, Strip.Cause.RETURNED, at_s)
+    else:
+        _order_strip(alarm, Strip.Cause.WORSENED, clock.now_s() if worsened_s is None else worsened_s)
     if worse or alarm.closed_by == SYSTEM:
         calling.start_round(alarm)
         return alarm
@@ -82,6 +93,23 @@ def clear_alarm(patient_id: int | None, kind: str, *, at_s: float, source: str =
         calling.close(alarm, by=SYSTEM)
 
 
+@transaction.atomic
+def log_overruled(patient_id: int, kind: str, reason: str, *, at_s: float, late: bool = False) -> None:
+    """Record an alarm that was not raised, and why. Saying it twice changes nothing."""
+    if get_patient(patient_id, lock=True).discharged_s is not None:
+        return
+    overruled, is_new = OverruledAlarm.objects.get_or_create(
+        patient_id=patient_id,
+        kind=kind,
+        at_s=at_s,
+        defaults={"reason": reason, "noticed_s": clock.now_s(), "late": late},
+    )
+    if is_new:
+        audit(SYSTEM, "overrule_alarm", f"overruled:{overruled.id}", {"kind": kind, "patient": patient_id})
+        strips.order(overruled, Strip.Cause.OVERRULED, at_s)
+        announce("patients", patient_id)
+
+
 def clear_technical_alarms(patient: Patient) -> None:
     for alarm in patient.alarms.filter(cleared_s=None):
         if alarm.traits.technical:
@@ -105,6 +133,11 @@ def sweep_alarms(now_s: float) -> None:
 
 def _episodes(patient_id: int | None, kind: str, source: str) -> QuerySet[Alarm]:
     return Alarm.objects.filter(Q(patient_id=patient_id), kind=kind, source=source)
+
+
+def _order_strip(alarm: Alarm, cause: Strip.Cause, at_s: float) -> None:
+    if alarm.kind in KINDS_WITH_A_STRIP and alarm.patient_id is not None:
+        strips.order(alarm, cause, at_s)
 
 
 def _act_on_deadline(alarm: Alarm) -> None:

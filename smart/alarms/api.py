@@ -1,24 +1,43 @@
 from typing import Any
 
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
 from ninja import Query, Router
-from pydantic import Field
+from pydantic import BaseModel, Field
 
 from smart.alarms import responses
-from smart.alarms.models import OPEN_STATES, Alarm
-from smart.alarms.shown import AlarmOut, all_alarms, show_alarms
+from smart.alarms.models import OPEN_STATES, Alarm, Strip
+from smart.alarms.shown import (
+    AlarmOut,
+    OverruledOut,
+    StripOut,
+    all_alarms,
+    show_alarms,
+    show_overruled,
+    show_strip,
+)
 from smart.core.access import actor_of, caregiver_of
 from smart.core.errors import NotFound
 from smart.core.schemas import Body, Page, Paging, Text
+from smart.monitoring.shown import answer_with_samples
+from smart.patients.queries import get_patient
 
 router = Router(tags=["alarms"])
 _ONE = "/alarms/{int:alarm_id}"
 
 
-class AlarmFilter(Paging):
+class OrderedPaging(Paging):
+    newest_first: bool = False
+
+
+class AlarmFilter(OrderedPaging):
     patient: int | None = Field(None, ge=0, lt=2**63)
     open: bool = False
-    newest_first: bool = False
+
+
+class StripChoice(BaseModel):
+    id: int | None = Field(
+        None, ge=0, lt=2**63, description="One of the alarm's `strips`; by default the last."
+    )
 
 
 class Forwarding(Body):
@@ -28,6 +47,13 @@ class Forwarding(Body):
 class Closing(Body):
     outcome: bool | None = Field(None, description='"true" for a true alarm, "false" for a false one.')
     note: Text = ""
+
+
+def _found(alarm_id: int) -> Alarm:
+    alarm = all_alarms().filter(id=alarm_id).first()
+    if alarm is None:
+        raise NotFound("There is no such alarm.")
+    return alarm
 
 
 def _shown(alarm: Alarm) -> AlarmOut:
@@ -46,10 +72,30 @@ def list_alarms(request: HttpRequest, wanted: Query[AlarmFilter]) -> Any:
 
 @router.get(_ONE, response=AlarmOut)
 def read_alarm(request: HttpRequest, alarm_id: int) -> AlarmOut:
-    alarm = all_alarms().filter(id=alarm_id).first()
-    if alarm is None:
-        raise NotFound("There is no such alarm.")
-    return _shown(alarm)
+    return _shown(_found(alarm_id))
+
+
+@router.get(f"{_ONE}/strip", response=StripOut)
+def read_strip(request: HttpRequest, alarm_id: int, wanted: Query[StripChoice]) -> HttpResponse:
+    strips = _found(alarm_id).strips.order_by("id")
+    strip = (strips if wanted.id is None else strips.filter(id=wanted.id)).last()
+    if strip is None:
+        raise NotFound("This alarm has no such strip." if strips else "An alarm of this kind has no strip.")
+    return answer_with_samples(show_strip(strip))
+
+
+@router.get("/patients/{int:patient_id}/overruled", response=Page[OverruledOut])
+def list_overruled(request: HttpRequest, patient_id: int, wanted: Query[OrderedPaging]) -> Any:
+    overruled = get_patient(patient_id).overruled_alarms.order_by("at_s", "id")
+    return wanted.cut(overruled.reverse() if wanted.newest_first else overruled, show_overruled)
+
+
+@router.get("/overruled/{int:overruled_id}/strip", response=StripOut)
+def read_overruled_strip(request: HttpRequest, overruled_id: int) -> HttpResponse:
+    strip = Strip.objects.filter(overruled__id=overruled_id).first()
+    if strip is None:
+        raise NotFound("There is no such overruled alarm.")
+    return answer_with_samples(show_strip(strip))
 
 
 @router.post(f"{_ONE}/shown", response=AlarmOut)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import IntEnum
 
+from analysis import Kind
+
 
 class Priority(IntEnum):
     LOW = 1
@@ -61,3 +63,4 @@ KINDS = {
     DETECTOR_SILENT: AlarmKind("A location detector is silent", _LOW, technical=True),
 }
 LETHAL_KINDS = [name for name, kind in KINDS.items() if kind.lethal]
+KINDS_WITH_A_STRIP = frozenset(kind.value for kind in Kind if kind != Kind.BATTERY_LOW)

@@ -87,3 +87,50 @@ class Call(models.Model):
     shown_s = models.FloatField(null=True)
     ended_s = models.FloatField(null=True)
     result = models.CharField(max_length=12, blank=True)
+
+
+class OverruledAlarm(models.Model):
+    """A condition that the ECG suggested and other evidence ruled out. It calls nobody."""
+
+    patient = models.ForeignKey(
+        "patients.Patient", on_delete=models.CASCADE, related_name="overruled_alarms", db_index=False
+    )
+    kind = models.CharField(max_length=30)
+    reason = models.TextField()
+    at_s = models.FloatField()
+    noticed_s = models.FloatField()
+    late = models.BooleanField(default=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["patient", "at_s", "kind"], name="overruled_once")]
+
+
+class Strip(models.Model):
+    """One moment of an alarm, or of an overruled one. It has a `due_s` until its copy is final."""
+
+    class Cause(models.TextChoices):
+        RAISED = "raised"
+        RETURNED = "returned"
+        WORSENED = "worsened"
+        OVERRULED = "overruled"
+
+    patient = models.ForeignKey("patients.Patient", on_delete=models.CASCADE, related_name="strips")
+    alarm = models.ForeignKey(Alarm, null=True, on_delete=models.CASCADE, related_name="strips")
+    overruled = models.ForeignKey(OverruledAlarm, null=True, on_delete=models.CASCADE, related_name="strips")
+    cause = models.CharField(max_length=10, choices=Cause)
+    reason = models.TextField()
+    at_s = models.FloatField()
+    ordered_s = models.FloatField()
+    due_s = models.FloatField(null=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["due_s"], condition=models.Q(due_s__isnull=False), name="strip_due")]
+
+
+class StripChunk(models.Model):
+    """An unbroken run of one channel of a strip, in the archive's format."""
+
+    strip = models.ForeignKey(Strip, on_delete=models.CASCADE, related_name="chunks")
+    channel = models.CharField(max_length=10)
+    start_s = models.FloatField()
+    data = models.BinaryField()

@@ -2,14 +2,17 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from typing import Any
 
 from django.db.models import QuerySet
 from pydantic import BaseModel
 
+from smart.alarms import strips
 from smart.alarms.calling import qualified_roles
-from smart.alarms.kinds import Priority
-from smart.alarms.models import Alarm, Call
+from smart.alarms.kinds import KINDS, Priority
+from smart.alarms.models import Alarm, Call, OverruledAlarm, Strip
 from smart.core import site_settings
+from smart.monitoring.shown import EcgSegment, PlethSegment, show_segments
 
 
 class CallOut(BaseModel):
@@ -17,6 +20,32 @@ class CallOut(BaseModel):
     caregiver: int
     sent: float
     shown: float | None
+
+
+class StripMoment(BaseModel):
+    id: int
+    at: float
+    cause: str
+
+
+class StripOut(StripMoment):
+    reason: str
+    start: float
+    end: float
+    final: bool
+    ecg: list[EcgSegment]
+    pleth: list[PlethSegment]
+
+
+class OverruledOut(BaseModel):
+    id: int
+    patient: int
+    kind: str
+    title: str
+    reason: str
+    at: float
+    late: bool
+    strips: list[StripMoment]
 
 
 class AlarmOut(BaseModel):
@@ -43,6 +72,7 @@ class AlarmOut(BaseModel):
     closed_by: str
     outcome: str | None
     note: str
+    strips: list[StripMoment]
 
 
 def all_alarms() -> QuerySet[Alarm]:
@@ -56,10 +86,50 @@ def show_alarms(alarms: Iterable[Alarm]) -> list[AlarmOut]:
     for call in Call.objects.filter(alarm_id__in=calling_ids, ended_s=None).order_by("id"):
         shown = CallOut(id=call.id, caregiver=call.caregiver_id, sent=call.sent_s, shown=call.shown_s)
         ringing[call.alarm_id].append(shown)
-    return [_show(alarm, ringing[alarm.id], list(qualified_roles(alarm, rules))) for alarm in alarms]
+    moments = _strip_moments("alarm_id", [alarm.id for alarm in alarms])
+    return [
+        _show(alarm, ringing[alarm.id], list(qualified_roles(alarm, rules)), moments[alarm.id])
+        for alarm in alarms
+    ]
 
 
-def _show(alarm: Alarm, calls: list[CallOut], roles: list[str]) -> AlarmOut:
+def show_overruled(rows: list[OverruledAlarm]) -> list[OverruledOut]:
+    moments = _strip_moments("overruled_id", [row.id for row in rows])
+    return [
+        OverruledOut(
+            **vars(row),
+            patient=row.patient_id,
+            title=KINDS[row.kind].title,
+            at=row.at_s,
+            strips=moments[row.id],
+        )
+        for row in rows
+    ]
+
+
+def show_strip(strip: Strip) -> dict[str, Any]:
+    """The fields of a `StripOut`."""
+    start_s, end_s = strips.span_s(strip)
+    return {
+        "id": strip.id,
+        "at": strip.at_s,
+        "cause": strip.cause,
+        "reason": strip.reason,
+        "start": start_s,
+        "end": end_s,
+        "final": strip.due_s is None,
+    } | {channel: show_segments(segments, channel) for channel, segments in strips.read(strip).items()}
+
+
+def _strip_moments(owner_column: str, owner_ids: list[int]) -> dict[int, list[StripMoment]]:
+    moments = defaultdict(list)
+    owned = Strip.objects.filter(**{f"{owner_column}__in": owner_ids}).order_by("id")
+    for owner_id, strip_id, at_s, cause in owned.values_list(owner_column, "id", "at_s", "cause"):
+        moments[owner_id].append(StripMoment(id=strip_id, at=at_s, cause=cause))
+    return moments
+
+
+def _show(alarm: Alarm, calls: list[CallOut], roles: list[str], moments: list[StripMoment]) -> AlarmOut:
     concerns_everyone = alarm.patient_id is None and alarm.priority == Priority.HIGH
     in_words = {
         "priority": Priority(alarm.priority).name.lower(),
@@ -81,4 +151,5 @@ def _show(alarm: Alarm, calls: list[CallOut], roles: list[str]) -> AlarmOut:
         calls=calls,
         qualified_roles=roles,
         closed=alarm.closed_s,
+        strips=moments,
     )

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from django.db import transaction
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+import analysis
 from smart.core.changes import audit
 from smart.core.errors import Refused
 from smart.core.models import StoredSettings
@@ -13,6 +14,12 @@ from smart.patients.limits import LimitChanges, limits_for
 
 RoleName = Literal["nurse", "paramedic", "physician", "technician"]
 _Roles = Annotated[tuple[RoleName, ...], Field(min_length=1, max_length=4)]
+# The profile, the detector and the rate filter, as `analysis.Monitor` takes them.
+AnalysisChoice = tuple[str, str | None, str | None]
+
+
+def _one_of(names: tuple[str, ...]) -> str:
+    return f"One of {', '.join(names)}; or null for the profile's own."
 
 
 class SiteSettings(BaseModel):
@@ -32,6 +39,12 @@ class SiteSettings(BaseModel):
     technical_roles: _Roles = ("technician", "nurse", "paramedic")
     adult_limits: LimitChanges = LimitChanges()
     analysis_profile: Literal["default", "classic"] = "default"
+    analysis_detector: str | None = Field(None, max_length=40, description=_one_of(analysis.DETECTORS))
+    analysis_rate_filter: str | None = Field(None, max_length=40, description=_one_of(analysis.RATE_FILTERS))
+
+    @property
+    def analysis_choice(self) -> AnalysisChoice:
+        return self.analysis_profile, self.analysis_detector, self.analysis_rate_filter
 
 
 def current() -> SiteSettings:
@@ -45,6 +58,10 @@ def change(values: dict[str, Any], *, actor: str) -> SiteSettings:
         changed = SiteSettings(**(stored.changed | values))
     except ValidationError as error:
         raise Refused(explain(error.errors())) from error
+    try:
+        analysis.check_choice(*changed.analysis_choice)
+    except ValueError as error:
+        raise Refused(str(error)) from error
     limits_for(None, site=changed.adult_limits.given(), profile=changed.analysis_profile, strict=True)
     stored.changed = changed.model_dump(mode="json", exclude_unset=True)
     stored.save()

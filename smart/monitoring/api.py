@@ -1,7 +1,5 @@
 from typing import Any
 
-import msgspec
-import numpy as np
 from django.http import HttpRequest, HttpResponse
 from ninja import Query, Router
 from pydantic import BaseModel, Field
@@ -10,6 +8,7 @@ from smart.core import clock
 from smart.core.errors import Refused
 from smart.core.schemas import Page, Paging
 from smart.monitoring import archive
+from smart.monitoring.shown import EcgSegment, PlethSegment, answer_with_samples, show_segments
 from smart.patients.queries import get_patient
 
 MAX_VALUES = 2_000_000
@@ -37,18 +36,6 @@ class PagedSpan(Span, Paging):
     pass
 
 
-class EcgSegment(BaseModel):
-    t: float
-    fs: float
-    mv: list[float | None]
-
-
-class PlethSegment(BaseModel):
-    t: float
-    fs: float
-    values: list[float | None]
-
-
 class Ecg(BaseModel):
     segments: list[EcgSegment]
 
@@ -64,23 +51,19 @@ class NumbersOut(BaseModel):
     battery: float | None
 
 
-def _segments(patient_id: int, channel: str, span: Span, name: str, decimals: int) -> HttpResponse:
-    segments = [
-        {"t": each.t_s, "fs": each.rate_hz, name: np.round(each.samples.astype(float), decimals).tolist()}
-        for each in archive.read_segments(patient_id, channel, *span.checked(patient_id, channel))
-    ]
-    # msgspec writes NaN as null, and spares pydantic checking every sample.
-    return HttpResponse(msgspec.json.encode({"segments": segments}), content_type="application/json")
+def _segments(patient_id: int, channel: str, span: Span) -> HttpResponse:
+    segments = archive.read_segments(patient_id, channel, *span.checked(patient_id, channel))
+    return answer_with_samples({"segments": show_segments(segments, channel)})
 
 
 @router.get("/patients/{int:patient_id}/ecg", response=Ecg)
 def read_ecg(request: HttpRequest, patient_id: int, span: Query[Span]) -> HttpResponse:
-    return _segments(patient_id, "ecg", span, "mv", 3)
+    return _segments(patient_id, "ecg", span)
 
 
 @router.get("/patients/{int:patient_id}/pleth", response=Pleth)
 def read_pleth(request: HttpRequest, patient_id: int, span: Query[Span]) -> HttpResponse:
-    return _segments(patient_id, "pleth", span, "values", 6)
+    return _segments(patient_id, "pleth", span)
 
 
 @router.get("/patients/{int:patient_id}/numbers", response=Page[NumbersOut])

@@ -11,15 +11,28 @@ from smart.monitoring.segments import Numbers, Segment, join, numbers_of, segmen
 from smart.packs.frames import PackFrame
 from smart.patients.models import Wearing
 
+WAVEFORMS = ("ecg", "pleth")
 _T = TypeVar("_T")
 
 
 def read_segments(patient_id: int, channel: str, start_s: float, end_s: float) -> list[Segment]:
     """`channel` is "ecg" or "pleth". The span includes its start and not its end."""
-    rows, frames = _with_waiting_frames(patient_id, lambda: _rows(patient_id, channel, start_s, end_s))
-    pieces = [chunks.decode_samples(data, t_s) for t_s, data in rows] + segments_of(frames, channel)
-    cut = (segment.between(start_s, end_s) for segment in join(pieces))
-    return [segment for segment in cut if len(segment.samples)]
+    return read_waveforms(patient_id, start_s, end_s, (channel,))[channel]
+
+
+def read_waveforms(
+    patient_id: int, start_s: float, end_s: float, channels: tuple[str, ...] = WAVEFORMS
+) -> dict[str, list[Segment]]:
+    """Several channels for one pass over the waiting frames, which is most of a short read's cost."""
+    rows, frames = _with_waiting_frames(
+        patient_id, lambda: {channel: _rows(patient_id, channel, start_s, end_s) for channel in channels}
+    )
+    waveforms = {}
+    for channel in channels:
+        pieces = [chunks.decode_samples(data, t_s) for t_s, data in rows[channel]]
+        cut = (segment.between(start_s, end_s) for segment in join(pieces + segments_of(frames, channel)))
+        waveforms[channel] = [segment for segment in cut if len(segment.samples)]
+    return waveforms
 
 
 def read_numbers(patient_id: int, start_s: float, end_s: float) -> list[Numbers]:

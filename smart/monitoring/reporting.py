@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from analysis import Condition, Kind
+from analysis import Condition, Kind, Overruled
 from smart.alarms import actions
 from smart.alarms.kinds import ANALYSIS_FAILED, KINDS
 from smart.alarms.models import BACKLOG, Alarm
@@ -13,7 +13,7 @@ _SETTLED_AFTER_S = 25.0
 _FAILURE_SHOWN_S = 30.0
 
 
-def report(patient_id: int, lane: str, condition: Condition, now_s: float) -> None:
+def report(patient_id: int, lane: str, condition: Condition, now_s: float, worsened_s: float | None) -> None:
     kind = condition.kind.value
     if condition.cleared_s is not None:
         actions.clear_alarm(patient_id, kind, at_s=condition.cleared_s, source=lane)
@@ -25,8 +25,14 @@ def report(patient_id: int, lane: str, condition: Condition, now_s: float) -> No
             at_s=condition.raised_s,
             severe=condition.severe,
             source=lane,
-            late=lane == BACKLOG or now_s - condition.raised_s > actions.LATE_AFTER_S,
+            late=_is_late(lane, condition.raised_s, now_s),
+            worsened_s=worsened_s,
         )
+
+
+def report_overruled(patient_id: int, lane: str, overruled: Overruled, now_s: float) -> None:
+    late = _is_late(lane, overruled.t_s, now_s)
+    actions.log_overruled(patient_id, overruled.kind.value, overruled.reason, at_s=overruled.t_s, late=late)
 
 
 def reconcile(ward: Ward, now_s: float) -> None:
@@ -47,7 +53,7 @@ def reconcile(ward: Ward, now_s: float) -> None:
                 if alarms.pop(condition.kind, 0) < KINDS[condition.kind].priority_when(
                     severe=condition.severe
                 ):
-                    report(bed.patient_id, LIVE, condition, now_s)
+                    report(bed.patient_id, LIVE, condition, now_s, bed.fed_until_s[LIVE])
             for kind in alarms if bed.fed_s[LIVE] >= _SETTLED_AFTER_S else ():
                 actions.clear_alarm(bed.patient_id, kind, at_s=bed.fed_until_s[LIVE])
         if bed.patient_id not in reading_backlog:
@@ -55,6 +61,10 @@ def reconcile(ward: Ward, now_s: float) -> None:
                 actions.clear_alarm(
                     bed.patient_id, kind, at_s=bed.fed_until_s.get(BACKLOG, now_s), source=BACKLOG
                 )
+
+
+def _is_late(lane: str, at_s: float, now_s: float) -> bool:
+    return lane == BACKLOG or now_s - at_s > actions.LATE_AFTER_S
 
 
 def _report_failure(bed: Bed, now_s: float, *, is_raised: bool) -> None:

@@ -20,17 +20,17 @@ _RECONCILE_EVERY_S = 1.0
 
 
 class ShardServer:
-    def __init__(self, index: int, cursor: str, profile: str) -> None:
-        self.ward, self.cursor = Ward(index, profile), cursor
+    def __init__(self, index: int, cursor: str, choice: site_settings.AnalysisChoice) -> None:
+        self.ward, self.cursor = Ward(index, choice), cursor
         self._reconciled_s = 0.0
 
     @classmethod
     def resume(cls, lease: Lease, kept: "ShardServer | None", *, beat: Callable[[], None]) -> "ShardServer":
         cursor = Shard.objects.get(index=lease.shard).analysis_cursor
-        profile = site_settings.current().analysis_profile
-        if kept is not None and (kept.cursor, kept.ward.profile) == (cursor, profile):
+        choice = site_settings.current().analysis_choice
+        if kept is not None and (kept.cursor, kept.ward.choice) == (cursor, choice):
             return kept
-        server = cls(lease.shard, cursor, profile)
+        server = cls(lease.shard, cursor, choice)
         if cursor != STREAM_START:
             for frames in streams.pages(lease.shard, streams.earlier(cursor, WARM_UP_S), until=cursor):
                 server.ward.analyse(frames, clock.now_s())
@@ -45,12 +45,14 @@ class ShardServer:
         caught_up = len(frames) < _PASS_FRAMES
         outcome = self.ward.analyse(frames, clock.now_s())
         should_reconcile = abs(read_s - self._reconciled_s) >= _RECONCILE_EVERY_S
-        if frames or outcome.conditions or should_reconcile:
+        if frames or outcome.conditions or outcome.overruled or should_reconcile:
             with transaction.atomic():
                 analysed_until_s = read_s if caught_up else frames[-1].arrived_s
                 lease.renew(analysis_cursor=cursor, analysed_until_s=analysed_until_s)
-                for patient_id, lane, condition in outcome.conditions:
-                    reporting.report(patient_id, lane, condition, read_s)
+                for patient_id, lane, condition, worsened_s in outcome.conditions:
+                    reporting.report(patient_id, lane, condition, read_s, worsened_s)
+                for patient_id, lane, overruled in outcome.overruled:
+                    reporting.report_overruled(patient_id, lane, overruled, read_s)
                 if should_reconcile:
                     reporting.reconcile(self.ward, read_s)
                     self._reconciled_s = read_s

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from django.db import connection
 
+from smart.alarms import strips
 from smart.alarms.actions import sweep_alarms
 from smart.core import clock, parts
 from smart.monitoring import leases, tasks, watchdog
@@ -59,8 +60,12 @@ def _dispatch(now_s: float) -> None:
         for lease in leases.claim_expired(now_s):
             tasks.serve_shard.delay(lease.shard, lease.token)
     due = Shard.objects.exclude(archive_due_s__range=(now_s, now_s + 2 * ARCHIVE_EVERY_S))
-    for index in list(due.values_list("index", flat=True)):
+    indexes = list(due.values_list("index", flat=True))
+    for index in indexes:
         if due.filter(index=index).update(archive_due_s=now_s + ARCHIVE_EVERY_S):
             tasks.archive_shard.apply_async((index,), expires=ARCHIVE_EVERY_S)
             if index == 0:
                 tasks.tidy_up.apply_async(expires=ARCHIVE_EVERY_S)
+    # Right behind the archiver a strip is cheapest to read, because few frames are waiting.
+    if indexes and strips.due(now_s).exists():
+        tasks.copy_strips.apply_async(expires=ARCHIVE_EVERY_S)

@@ -1,14 +1,17 @@
 """Celery's tasks. Each shard has one chain of `serve_shard` tasks, which the sweeper mends if it breaks."""
 
 import contextlib
+import logging
 import time
+import zlib
 
 from celery import Task
 
+from smart.alarms import strips
 from smart.celery import ANALYSIS_QUEUE, JOBS_QUEUE, app, own_queue, part_name
 from smart.core import clock, parts
 from smart.core.models import Event
-from smart.monitoring import archiver, vitals
+from smart.monitoring import archiver, chunks, vitals
 from smart.monitoring.leases import LEASE_S, Lease, LeaseLost
 from smart.monitoring.shard_server import ShardServer
 from smart.packs.actions import forget_unknown_packs
@@ -17,6 +20,10 @@ from smart.patients.models import Wearing
 _PASS_EVERY_S = 0.25
 _PASSES_WHEN_ALONE = 4
 _EVENTS_KEPT_S = 300.0
+# A worker does not beat while it is in a task.
+_STRIP_JOB_S = 1.0
+_STRIP_JOB_MOST = 500
+_logger = logging.getLogger(__name__)
 
 _servers: dict[int, ShardServer] = {}
 _next_pass_s: dict[int, float] = {}
@@ -44,6 +51,21 @@ def serve_shard(task: Task, shard: int, token: int) -> None:
 @app.task(queue=JOBS_QUEUE)
 def archive_shard(shard: int) -> None:
     archiver.archive_shard(shard)
+
+
+@app.task(queue=JOBS_QUEUE)
+def copy_strips() -> None:
+    started_s = time.monotonic()
+    for strip in strips.due(clock.now_s())[:_STRIP_JOB_MOST]:
+        try:
+            strips.copy(strip, clock.now_s())
+        except (chunks.UnknownChunkVersion, zlib.error):
+            _logger.exception(
+                "Strip %d cannot be copied, because the archive cannot be read there.", strip.id
+            )
+        if time.monotonic() - started_s >= _STRIP_JOB_S:
+            copy_strips.apply_async(expires=archiver.ARCHIVE_EVERY_S)
+            return
 
 
 @app.task(queue=JOBS_QUEUE)

@@ -20,13 +20,23 @@ class _Stored(msgspec.Struct, array_like=True):
     spo2: int | None
     pulse: int | None
     battery: int | None
+    # Valkey outlives an upgrade, so a new field goes last and has a default.
+    signal_quality: int | None = None
 
 
 def write(by_wearing_id: Mapping[int, tuple[float, Reading]]) -> None:
     """Each reading comes with the time at which the frame behind it arrived."""
     packed = {
         wearing_id: msgspec.msgpack.encode(
-            _Stored(arrived_s, r.heart_rate_bpm, r.rhythm, r.spo2_percent, r.pulse_bpm, r.battery_percent)
+            _Stored(
+                arrived_s,
+                r.heart_rate_bpm,
+                r.rhythm,
+                r.spo2_percent,
+                r.pulse_bpm,
+                r.battery_percent,
+                r.quality_percent,
+            )
         )
         for wearing_id, (arrived_s, r) in by_wearing_id.items()
     }

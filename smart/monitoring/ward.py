@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 import analysis
-from analysis import Condition, Frame, Kind, Limits, Reading
+from analysis import Condition, Findings, Frame, Kind, Limits, Overruled, Reading
 from smart.alarms.actions import LATE_AFTER_S
 from smart.alarms.models import BACKLOG
 from smart.core import site_settings
@@ -35,17 +35,18 @@ class Bed:
 
 @dataclass
 class Outcome:
-    """Each condition comes with its patient's id and its lane."""
+    """Each finding comes with its patient's id and its lane; a severe condition, with when it became so."""
 
-    conditions: list[tuple[int, str, Condition]] = field(default_factory=list)
+    conditions: list[tuple[int, str, Condition, float | None]] = field(default_factory=list)
+    overruled: list[tuple[int, str, Overruled]] = field(default_factory=list)
     vitals: dict[int, tuple[float, Reading]] = field(default_factory=dict)
 
 
 class Ward:
-    def __init__(self, shard: int, profile: str) -> None:
-        self.shard, self.profile = shard, profile
+    def __init__(self, shard: int, choice: site_settings.AnalysisChoice) -> None:
+        self.shard, self.choice = shard, choice
         self.beds: dict[int, Bed] = {}
-        self._monitor = analysis.Monitor(profile)
+        self._monitor = analysis.Monitor(*choice)
         self._roster_read_s = -_ROSTER_EVERY_S
 
     def analyse(self, frames: Sequence[PackFrame], now_s: float) -> Outcome:
@@ -73,8 +74,10 @@ class Ward:
                 if findings := found.get((wearing_id, lane)):
                     bed.failed_s = now_s if findings.failed else bed.failed_s
                     outcome.conditions += [
-                        (bed.patient_id, lane, c) for c in _worth_telling(findings.conditions, lane)
+                        (bed.patient_id, lane, each, _worsened_s(each, findings, bed.limits))
+                        for each in _worth_telling(findings.conditions, lane)
                     ]
+                    outcome.overruled += [(bed.patient_id, lane, each) for each in findings.overruled]
                     newest = bed.lanes.newest
                     if lane == LIVE and findings.readings and newest and newest.lag_s <= LATE_AFTER_S:
                         outcome.vitals[wearing_id] = (newest.arrived_s, findings.readings[-1])
@@ -121,6 +124,21 @@ class Ward:
         for lane in lanes:
             if self.beds[wearing_id].fed_s.pop(lane, None) is not None:
                 self._monitor.remove((wearing_id, lane))
+
+
+def _worsened_s(condition: Condition, findings: Findings, limits: Limits) -> float | None:
+    """A condition tells only when it began, and the findings of late frames may span minutes."""
+    if not condition.severe or not findings.readings:
+        return None
+    critical_s = (
+        reading.t_s
+        for reading in findings.readings
+        if condition.kind == Kind.SPO2_LOW
+        and reading.t_s >= condition.raised_s
+        and reading.spo2_percent is not None
+        and reading.spo2_percent < limits.spo2_critical_percent
+    )
+    return next(critical_s, findings.readings[-1].t_s)
 
 
 def _worth_telling(conditions: Iterable[Condition], lane: str) -> list[Condition]:

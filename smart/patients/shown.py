@@ -1,12 +1,15 @@
 """Patients as the API and the pages see them."""
 
+from collections import Counter
 from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
+from django.db.models import Count, QuerySet
 from pydantic import BaseModel
 
 from analysis import Limits
+from smart.alarms.models import Alarm, OverruledAlarm
 from smart.core import site_settings
 from smart.monitoring import vitals
 from smart.patients.limits import ADULT_FROM_YEARS
@@ -33,6 +36,8 @@ class PatientRecord(BaseModel):
     standby_until: float | None
     standby_reason: str
     status: str
+    alarms_raised: int
+    alarms_overruled: int
 
 
 class PatientOut(PatientRecord):
@@ -41,6 +46,7 @@ class PatientOut(PatientRecord):
     spo2: int | None = None
     pulse: int | None = None
     battery: int | None = None
+    signal_quality: int | None = None
     zone: str | None
     tag_state: str | None
 
@@ -63,11 +69,23 @@ def show_patients(patients: Iterable[Patient]) -> list[PatientOut]:
 
 def _records_with_wearings(patients: list[Patient]) -> list[tuple[PatientRecord, Wearing | None]]:
     site = site_settings.current()
-    wearings = current_wearings([patient.id for patient in patients])
-    return [(_record(p, wearings.get(p.id), p.limits(site)), wearings.get(p.id)) for p in patients]
+    ids = [patient.id for patient in patients]
+    wearings = current_wearings(ids)
+    raised, overruled = _counts(Alarm.objects.all(), ids), _counts(OverruledAlarm.objects.all(), ids)
+    return [
+        (_record(p, wearings.get(p.id), p.limits(site), raised[p.id], overruled[p.id]), wearings.get(p.id))
+        for p in patients
+    ]
 
 
-def _record(patient: Patient, wearing: Wearing | None, limits: Limits) -> PatientRecord:
+def _counts(rows: QuerySet[Any], patient_ids: list[int]) -> Counter[int]:
+    counted = rows.filter(patient_id__in=patient_ids).values_list("patient_id").annotate(Count("id"))
+    return Counter(dict(counted))
+
+
+def _record(
+    patient: Patient, wearing: Wearing | None, limits: Limits, raised: int, overruled: int
+) -> PatientRecord:
     age_years = patient.age_years
     is_child = patient.stated_child if age_years is None else age_years < ADULT_FROM_YEARS
     if age_years is not None:
@@ -83,4 +101,6 @@ def _record(patient: Patient, wearing: Wearing | None, limits: Limits) -> Patien
         limits=limits,
         alarms_off_until=patient.alarms_off_until_s,
         standby_until=patient.standby_until_s,
+        alarms_raised=raised,
+        alarms_overruled=overruled,
     )

@@ -106,6 +106,15 @@ def test_contradictory_limits_are_refused(api):
     assert api("get", f"/patients/{patient['id']}").json()["limits"]["rate_low_bpm"] == 45
 
 
+@pytest.mark.parametrize(
+    ("name", "offered"), [("analysis_detector", "asqrs"), ("analysis_rate_filter", "median")]
+)
+def test_an_unknown_part_of_the_analysis_is_refused_with_the_known_ones(api, name, offered):
+    answer = api("patch", "/settings", {name: "best"})
+    assert (answer.status_code, offered in answer.json()["detail"]) == (400, True)
+    assert api("get", "/settings").json()[name] is None
+
+
 def test_lists_are_paged(api):
     for number in range(5):
         api("post", "/packs", {"number": number})

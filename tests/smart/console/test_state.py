@@ -1,3 +1,4 @@
+from smart.alarms import actions as alarms
 from smart.alarms import responses
 from smart.console import state
 from smart.core.models import AuditEntry
@@ -17,6 +18,7 @@ def test_after_every_action_the_old_snapshot_and_the_events_make_the_new_one(cas
         lambda: responses.forward(alarm.id, colleague, nurse.id),
         lambda: responses.decline(alarm.id, nurse),
         lambda: cast.raise_alarm(patient, "leads_off"),
+        lambda: alarms.log_overruled(patient.id, "vfib", "A test.", at_s=cast.now_s),
         lambda: patients.update_details(patient.id, {"esi": 2}, **who),
         lambda: patients.set_limits(patient.id, {"rate_high_bpm": 130}, **who),
         lambda: patients.switch_alarms_off(patient.id, 60, **who),

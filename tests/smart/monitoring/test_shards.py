@@ -1,7 +1,11 @@
+import msgspec
 import pytest
 
-from smart.alarms.models import Alarm
-from smart.monitoring import contact, leases, vitals
+import analysis
+from smart.alarms import strips
+from smart.alarms.models import Alarm, Call, OverruledAlarm
+from smart.console.state import present_moment
+from smart.monitoring import contact, leases, reporting, vitals
 from smart.monitoring.shard_server import ShardServer
 from smart.patients import actions as patients
 from smart.patients.shown import show_patients
@@ -100,6 +104,8 @@ def test_an_arrest_in_a_backlog_is_reported_late_with_its_true_time(patient, wor
     assert (alarm.late, alarm.state) == (True, "calling")
     assert 27 < alarm.raised_s - feed.t0_s < 36
     assert alarm.cleared_s is not None
+    (ecg,) = strips.read(alarm.strips.get())["ecg"]
+    assert (ecg.samples[:1000].max() > 1, ecg.samples[-1500:].max() < 0.1) == (True, True)
     assert show_patients([patient])[0].heart_rate == 75
 
 
@@ -143,3 +149,101 @@ def test_a_silent_pack_alarms_and_clears_when_it_is_back(cast, feed):
     assert kinds(cleared_s=None) == ["no_contact"]
     feed.play(2, sweep)
     assert (kinds(), kinds(cleared_s=None)) == (["no_contact"], [])
+
+
+@pytest.mark.parametrize("late", [False, True])
+def test_a_worsening_gets_a_strip_of_its_own_moment(worker, feed, late):
+    feed.play(2, worker.work, rhythm="sinus")
+    played = {spo2: feed.play(30, worker.work, lost=late, rhythm="sinus", spo2=spo2) for spo2 in (86, 72)}
+    if late:
+        for spo2, seqs in played.items():
+            feed.send(*seqs, rhythm="sinus", spo2=spo2)
+        worker.work()
+    raised, worsened = Alarm.objects.get(kind="spo2_low").strips.order_by("id")
+    assert (raised.cause, worsened.cause) == ("raised", "worsened")
+    assert raised.at_s - feed.t0_s < 25 and 32 <= worsened.at_s - feed.t0_s < 45
+
+
+@pytest.fixture
+def overrule_at(monkeypatch):
+    """Times at which the analysis is to say that it overruled an asystole."""
+    times_s, feed = [], analysis.Monitor.feed
+
+    def feed_and_overrule(monitor, frames):
+        found = feed(monitor, frames)
+        for key, own in frames.items():
+            found[key].overruled += [
+                analysis.Overruled(analysis.Kind.ASYSTOLE, t_s, "The finger has a pulse.")
+                for t_s in times_s
+                if own[0].t_s < t_s <= own[-1].end_s
+            ]
+        return found
+
+    monkeypatch.setattr(analysis.Monitor, "feed", feed_and_overrule)
+    return times_s
+
+
+def test_an_overruled_alarm_is_logged_with_its_strip_and_calls_nobody(
+    cast, api, patient, worker, feed, overrule_at
+):
+    cast.nurse("one")
+    overrule_at.append(feed.t0_s + 17)
+    feed.play(22, worker.work, rhythm="sinus")
+    (logged,) = api("get", f"/patients/{patient.id}/overruled").json()["items"]
+    assert (logged["title"], logged["reason"]) == ("Asystole", "The finger has a pulse.")
+    assert (logged["at"], logged["late"]) == (overrule_at[0], False)
+    strip = api("get", f"/overruled/{logged['id']}/strip").json()
+    assert (strip["cause"], len(strip["ecg"][0]["mv"])) == ("overruled", 20 * 250)
+    assert (api("get", "/alarms").json()["items"], Call.objects.count()) == ([], 0)
+    assert api("get", f"/patients/{patient.id}").json()["alarms_overruled"] == 1
+    assert api("get", f"/patients/{cast.patient().id}/overruled").json()["items"] == []
+
+
+def test_an_overruled_alarm_is_logged_once_through_a_crash_and_a_warm_up(
+    cast, worker, feed, overrule_at, monkeypatch
+):
+    feed.play(4, worker.work, rhythm="sinus")
+    # Only a warm-up can come across the first of these.
+    overrule_at += [feed.t0_s + 2, feed.t0_s + 5]
+    feed.play(2, rhythm="sinus")
+    with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+        patch.setattr(reporting, "reconcile", lambda *_: 1 / 0)
+        worker.work()
+    assert not OverruledAlarm.objects.exists()
+    for _ in range(2):
+        feed.play(1, Worker(cast).work, rhythm="sinus")
+    assert [each.at_s for each in OverruledAlarm.objects.all()] == [feed.t0_s + 5]
+
+
+def test_signal_quality_is_shown_and_is_unknown_in_vitals_of_the_previous_format(cast, api, redis, patient):
+    def qualities():
+        shown = api("get", f"/patients/{patient.id}").json()
+        sent = present_moment(cast.now_s)["patients"][patient.id]
+        return [(each["heart_rate"], each["signal_quality"]) for each in (shown, sent)]
+
+    wearing_id = patient.wearings.get().id
+    vitals.write({wearing_id: (cast.now_s, analysis.Reading(cast.now_s, 70, quality_percent=0))})
+    assert qualities() == [(70, 0)] * 2
+    redis.hset("vitals", wearing_id, msgspec.msgpack.encode([cast.now_s, 71, "sinus", 97, 71, 80]))
+    assert qualities() == [(71, None)] * 2
+
+
+def test_a_sites_choice_of_detector_and_filter_rebuilds_the_ward(api, patient, worker, feed, monkeypatch):
+    made, monitor = [], analysis.Monitor
+    monkeypatch.setattr(analysis, "Monitor", lambda *choice: made.append(choice) or monitor(*choice))
+    feed.play(8, worker.work, rhythm="sinus")
+    for change in (
+        {"analysis_profile": "classic", "analysis_detector": "sqrs"},
+        {"answer_s": 20},
+        {"analysis_rate_filter": "none"},
+        {"analysis_detector": None},
+    ):
+        assert api("patch", "/settings", change).status_code == 200
+        feed.play(1, worker.work, rhythm="sinus")
+        assert show_patients([patient])[0].heart_rate == pytest.approx(75, abs=2)
+    assert made == [
+        ("default", None, None),
+        ("classic", "sqrs", None),
+        ("classic", "sqrs", "none"),
+        ("classic", None, "none"),
+    ]
