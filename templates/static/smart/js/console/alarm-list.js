@@ -1,4 +1,5 @@
 import { offerClose, showAlarm } from "../elements/alarm-card.js";
+import { showStrip } from "../elements/alarm-strip.js";
 import { onPress } from "../lib/actions.js";
 import { api } from "../lib/api.js";
 import { clone, fields, fill, show, syncList } from "../lib/dom.js";
@@ -17,6 +18,7 @@ class AlarmList extends LiveElement {
       create: (alarm) => this.#createCard(alarm),
       update: (card, alarm) => {
         showAlarm(card, alarm);
+        showStrip(card, alarm);
         show(fields(card).respond, isUnanswered(alarm));
       },
     });

@@ -3,7 +3,7 @@ import { joined } from "../lib/format.js";
 import { currentRoute } from "../lib/route.js";
 import { LiveElement, store } from "../live/store.js";
 import { alarmsByPatient } from "../ward/alarms.js";
-import { ageAndSex, alarmBadge, rhythmName, showVitals, silenceBadges, vitalsOf, waited } from "../ward/patients.js";
+import { ageAndSex, alarmBadge, qualityName, rhythmName, showVitals, silenceBadges, vitalsOf, waited } from "../ward/patients.js";
 import { placeOf } from "../ward/places.js";
 import "./wave-trace.js";
 
@@ -17,7 +17,7 @@ class PatientSummary extends LiveElement {
     for (const trace of this.querySelectorAll("wave-trace")) trace.source = patient ? `patient:${patient.id}` : null;
     if (!patient) return;
     const parts = fields(this);
-    const { rhythm, battery = null } = vitalsOf(patient);
+    const { rhythm, battery = null, signal_quality: quality = null } = vitalsOf(patient);
     const { limits } = patient;
     fill(this, {
       name: patient.name,
@@ -25,6 +25,7 @@ class PatientSummary extends LiveElement {
       rateLimits: `limits ${limits.rate_low_bpm}–${limits.rate_high_bpm}`,
       spo2Limits: `limit ${limits.spo2_low_percent}`,
       rhythm: rhythmName(rhythm),
+      quality: qualityName(quality),
       place: placeOf(patient.tag),
       waited: waited(patient),
       pack: joined(patient.pack, `battery ${battery === null ? "unknown" : `${Math.round(battery)}%`}`),

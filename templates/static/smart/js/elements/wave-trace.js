@@ -1,6 +1,6 @@
 import { api } from "../lib/api.js";
 import { setAttribute, setText } from "../lib/dom.js";
-import { Sweep } from "../lib/sweep.js";
+import { Sweep, plethSpan } from "../lib/sweep.js";
 import { store } from "../live/store.js";
 import { watchWaves } from "../live/waves.js";
 
@@ -11,8 +11,6 @@ const HISTORY_S = 10;
 const ARCHIVE_LAG_MS = 1500;
 // The ECG is never magnified past this, or the noise on a flat line would look like a rhythm.
 const ECG_PX_PER_MV = [60, 40, 20, 10, 5];
-// A plethysmogram has no unit and fills its lane, but a pulseless one must still look flat.
-const PLETH_SPAN_PER_NOISE = 30;
 
 /** `<wave-trace channel="ecg" label="ECG">` sweeps the signal of its `source`, such as "patient:12". */
 class WaveTrace extends HTMLElement {
@@ -107,7 +105,7 @@ class WaveTrace extends HTMLElement {
     const best =
       this.#channel === "ecg"
         ? (ECG_PX_PER_MV.find((gain) => gain * span < 0.9 * roomPx) ?? ECG_PX_PER_MV.at(-1))
-        : (0.8 * roomPx) / Math.max(span, PLETH_SPAN_PER_NOISE * range.noise, 1e-6);
+        : (0.8 * roomPx) / plethSpan(range);
     const old = this.#scale;
     const fits = old && (Math.abs(centre - old.centre) + span / 2) * old.pxPerUnit < roomPx / 2;
     this.#scale = fits && best < 1.4 * old.pxPerUnit ? { ...old, timeMs } : { centre, pxPerUnit: best, timeMs };

@@ -7,6 +7,19 @@ const JOIN_TOLERANCE_S = 0.06;
 const MAX_LAG_S = 5;
 const LAG_MARGIN_S = 0.15;
 const LAG_SAMPLES = 20;
+const PLETH_SPAN_PER_NOISE = 30;
+
+/** The lowest and highest value and their `noise` (mean second difference), or null if there is none. */
+export function rangeOf(values) {
+  if (values.length === 0) return null;
+  const bends = values.slice(2).reduce((sum, value, i) => sum + Math.abs(value - 2 * values[i + 1] + values[i]), 0);
+  return { low: Math.min(...values), high: Math.max(...values), noise: bends / values.length };
+}
+
+/** A plethysmogram has no unit and fills its lane, but a pulseless one must still look flat. */
+export function plethSpan({ low, high, noise }) {
+  return Math.max(high - low, PLETH_SPAN_PER_NOISE * noise, 1e-6);
+}
 
 export class Sweep {
   #chunks = [];
@@ -35,13 +48,11 @@ export class Sweep {
     this.#drawnAtS = nowS;
   }
 
-  /** The lowest and highest value on screen and their `noise` (mean second difference), or null if there is none. */
+  /** The range of the values on screen. */
   range(widthPx) {
     const values = [];
     this.#visit(widthPx, (_, value) => values.push(value));
-    if (values.length === 0) return null;
-    const bends = values.slice(2).reduce((sum, value, i) => sum + Math.abs(value - 2 * values[i + 1] + values[i]), 0);
-    return { low: Math.min(...values), high: Math.max(...values), noise: bends / values.length };
+    return rangeOf(values);
   }
 
   /** Whether any sample came in the last few seconds. */

@@ -1,4 +1,5 @@
 import { showAlarm } from "../elements/alarm-card.js";
+import { showStrip } from "../elements/alarm-strip.js";
 import { onPress } from "../lib/actions.js";
 import { api } from "../lib/api.js";
 import { clone, fields, fill, show, syncList } from "../lib/dom.js";
@@ -26,7 +27,14 @@ class CallList extends LiveElement {
     const alarms = myCalls();
     show(this, alarms.length > 0);
     fill(this, { count: `${counted(alarms.length, "call")} for you${alarms.length > 1 ? ", worst first" : ""}` });
-    syncList(fields(this).list, alarms, { create: (alarm) => this.#createCard(alarm), update: updateCard });
+    syncList(fields(this).list, alarms, {
+      create: (alarm) => this.#createCard(alarm),
+      update: (card, alarm) => {
+        updateCard(card, alarm);
+        // A strip must not push another patient's call out of sight.
+        showStrip(card, alarm, { always: alarm === alarms[0] && alarms.every((other) => other.patient === alarm.patient) });
+      },
+    });
     if (alarms.length > 0 && alarms[0].id !== this.#worstId) {
       document.activeElement?.blur(); // Puts away a keyboard that would cover the buttons.
       this.closest("main").scrollTo(0, 0);

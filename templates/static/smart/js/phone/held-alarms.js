@@ -1,4 +1,5 @@
 import { offerClose, showAlarm } from "../elements/alarm-card.js";
+import { showStrip } from "../elements/alarm-strip.js";
 import { clone, fields, show, syncList } from "../lib/dom.js";
 import { LiveElement, store } from "../live/store.js";
 import { openAlarms } from "../ward/alarms.js";
@@ -17,6 +18,7 @@ class HeldAlarms extends LiveElement {
       },
       update: (card, alarm) => {
         showAlarm(card, alarm);
+        showStrip(card, alarm);
         showColleagues(card, alarm);
       },
     });

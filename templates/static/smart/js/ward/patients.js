@@ -11,7 +11,14 @@ const LIMIT_NAMES = {
   spo2: ["spo2_low_percent"],
   battery: ["battery_low_percent"],
 };
-const RHYTHM_NAMES = { vfib: "Ventricular fibrillation", vtach: "Ventricular tachycardia", afib: "Atrial fibrillation" };
+const RHYTHM_NAMES = new Map([
+  ["vfib", "Ventricular fibrillation"],
+  ["vtach", "Ventricular tachycardia"],
+  ["afib", "Atrial fibrillation"],
+  ["bigeminy", "Ventricular bigeminy"],
+]);
+const GOOD_FROM_PERCENT = 80;
+const FAIR_FROM_PERCENT = 50;
 
 export function vitalsOf(patient) {
   return store.vitals.patients[patient.id] ?? {};
@@ -30,7 +37,13 @@ export function ageAndSex({ age_years: years, age_group: group, sex }) {
 }
 
 export function rhythmName(rhythm) {
-  return rhythm ? (RHYTHM_NAMES[rhythm] ?? words(rhythm)) : "Unknown";
+  return rhythm ? (RHYTHM_NAMES.get(rhythm) ?? words(rhythm)) : "Unknown";
+}
+
+export function qualityName(percent) {
+  if (percent === null) return "Unknown";
+  const name = percent >= GOOD_FROM_PERCENT ? "Good" : percent >= FAIR_FROM_PERCENT ? "Fair" : "Poor";
+  return `${name} (${percent}%)`;
 }
 
 export function waited(patient) {
