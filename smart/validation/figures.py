@@ -13,8 +13,8 @@ Figures = dict[str, Any]
 
 _NOT_HELD_OUT = (
     "The shipped model (the detector named learned) was trained on parts of the PhysioNet databases, as "
-    "docs/model-card.md lists. Its scores on those records are not held out, and overstate how it does on "
-    "new patients."
+    "docs/model-card.md lists. Its scores on those records are not held out, and may overstate how it "
+    "does on new patients."
 )
 
 
