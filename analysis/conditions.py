@@ -12,6 +12,8 @@ class Sign:
 
     reason: str
     severe: bool = False
+    # The ECG leaves no doubt, so an oximeter's number, which may be an old one, does not put it off.
+    certain: bool = False
 
 
 # None says that the condition was seen to be absent. A kind that is left out could not be judged,

@@ -2,12 +2,14 @@
 
 import logging
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
 from typing import Any, TypeVar
 
 from analysis.conditions import Ledger
 from analysis.engine import EcgEngine, EcgInput, EcgVerdict
 from analysis.leads import Contact, judge_contact
-from analysis.profiles import DETECTORS, RATE_FILTERS, Profile, profile_named
+from analysis.learned.engine import LearnedEngine
+from analysis.profiles import LEARNED, Profile, check_choice, profile_named
 from analysis.rules import OximeterRules, PulseWitness, TechnicalRules
 from analysis.timeline import Second, Timeline
 from analysis.tree.engine import TreeEngine
@@ -23,7 +25,9 @@ _BREAK_RESTARTS_S = 3
 
 
 class _Patient:
-    def __init__(self, profile: Profile, limits: Limits, active: Iterable[Condition]) -> None:
+    def __init__(
+        self, profile: Profile, limits: Limits, active: Iterable[Condition], *, is_learned: bool
+    ) -> None:
         self.limits = limits
         self.ledger = Ledger(active)
         self.engine_state: Any = None
@@ -31,7 +35,7 @@ class _Patient:
         self._timeline = Timeline()
         self._oximeter = OximeterRules()
         self._technical = TechnicalRules()
-        self._witness = PulseWitness(profile.pulse_reprieve_s)
+        self._witness = PulseWitness(profile.pulse_reprieve_s, calls_mismatch=not is_learned)
         self._contact = Contact.ON
         self._stuck_s = 0
         self._unusable_s = 0
@@ -53,13 +57,13 @@ class _Patient:
 
     def finish(self, second: Second, verdict: EcgVerdict, findings: Findings) -> None:
         signs, rhythm = dict(verdict.signs), verdict.rhythm
-        if self._witness.observe(signs, second, self.ledger):
+        if self._witness.observe(signs, second, self.ledger, findings.overruled):
             rhythm = Kind.MISMATCH.value
         self._oximeter.observe(signs, second, self.limits)
         self._technical.observe(signs, second, self.limits, self._contact)
         self._technical.watch_readability(signs, self.ledger, readable=rhythm not in (None, Kind.NOISY))
         if not self.limits.irregular_alarm:
-            signs[Kind.IRREGULAR] = None
+            signs[Kind.IRREGULAR] = signs[Kind.AFIB] = None
         findings.conditions += self.ledger.update(signs, second.end_s)
         if self._unusable_s and self._contact is not Contact.ON:
             rhythm = Kind.LEADS_OFF.value
@@ -85,15 +89,22 @@ class Monitor:
     """
 
     def __init__(
-        self, profile: str = "default", detector: str | None = None, rate_filter: str | None = None
+        self,
+        profile: str = "default",
+        detector: str | None = None,
+        rate_filter: str | None = None,
+        *,
+        models: Path | None = None,
     ) -> None:
+        """`models` is a folder written by the training command, to use in place of the shipped models."""
+        check_choice(profile, detector, rate_filter)
         self._profile = profile_named(profile)
-        if detector is not None and detector not in DETECTORS:
-            raise ValueError(f"There is no detector {detector!r}. Choose from {', '.join(DETECTORS)}.")
-        if rate_filter is not None and rate_filter not in RATE_FILTERS:
-            raise ValueError(f"There is no filter {rate_filter!r}. Choose from {', '.join(RATE_FILTERS)}.")
-        self._engine: EcgEngine[Any] = TreeEngine(
-            detector or self._profile.detector, classic=profile == "classic", rate_filter=rate_filter
+        detector = detector or self._profile.detector
+        self._is_learned = detector == LEARNED
+        self._engine: EcgEngine[Any] = (
+            LearnedEngine(models)
+            if self._is_learned
+            else TreeEngine(detector, classic=profile == "classic", rate_filter=rate_filter)
         )
         self._patients: dict[Hashable, _Patient] = {}
 
@@ -102,7 +113,7 @@ class Monitor:
 
     def add(self, key: Hashable, limits: Limits, active: Iterable[Condition] = ()) -> None:
         """Start watching afresh. Conditions still `active` from another monitor are not raised again."""
-        self._patients[key] = _Patient(self._profile, limits, active)
+        self._patients[key] = _Patient(self._profile, limits, active, is_learned=self._is_learned)
 
     def set_limits(self, key: Hashable, limits: Limits) -> None:
         self._patients[key].limits = limits

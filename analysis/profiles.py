@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from analysis.types import Limits
 
+LEARNED = "learned"
+
 
 @dataclass(frozen=True, slots=True)
 class Profile:
@@ -17,13 +19,13 @@ class Profile:
 
 
 _PROFILES = {
-    "default": Profile(Limits(), "asqrs", pulse_reprieve_s=3, railed_share=0.7),
+    "default": Profile(Limits(), LEARNED, pulse_reprieve_s=3, railed_share=0.7),
     "classic": Profile(
         Limits(rate_low_bpm=60, rate_high_bpm=100), "asqrs", pulse_reprieve_s=10, railed_share=0.0
     ),
 }
 PROFILES = tuple(_PROFILES)
-DETECTORS = ("peak", "sqrs", "wqrs", "asqrs")
+DETECTORS = (LEARNED, "peak", "sqrs", "wqrs", "asqrs")
 RATE_FILTERS = ("median", "none", "jumps")
 
 
@@ -35,11 +37,19 @@ def profile_named(name: str) -> Profile:
 
 def check_choice(profile: str, detector: str | None = None, rate_filter: str | None = None) -> None:
     """Raise ValueError, with a sentence for the user, unless a `Monitor` can be made of these."""
-    profile_named(profile)
+    is_learned = (detector or profile_named(profile).detector) == LEARNED
+    if profile_named(profile).detector != LEARNED and is_learned:
+        raise ValueError(
+            f"The {profile} profile has no {LEARNED} detector. Choose another detector or profile."
+        )
     if detector is not None and detector not in DETECTORS:
         raise ValueError(f"There is no detector {detector!r}. Choose from {', '.join(DETECTORS)}.")
     if rate_filter is not None and rate_filter not in RATE_FILTERS:
         raise ValueError(f"There is no filter {rate_filter!r}. Choose from {', '.join(RATE_FILTERS)}.")
+    if rate_filter is not None and is_learned:
+        raise ValueError(
+            "The rate filters belong to the classic detectors. Choose one of those, or no filter."
+        )
 
 
 def default_limits(profile: str = "default") -> Limits:

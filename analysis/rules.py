@@ -5,7 +5,7 @@ from collections import deque
 from analysis.conditions import Ledger, Persistence, Sign, Signs
 from analysis.leads import Contact
 from analysis.timeline import Second
-from analysis.types import Kind, Limits
+from analysis.types import Kind, Limits, Overruled
 
 _RATE_HYSTERESIS_BPM = 5
 _SPO2_HYSTERESIS_PERCENT = 2
@@ -134,33 +134,44 @@ class TechnicalRules:
 class PulseWitness:
     """Calls an arrest a mismatch while the oximeter shows a pulse, but only for a few seconds."""
 
-    def __init__(self, reprieve_s: int) -> None:
+    def __init__(self, reprieve_s: int, *, calls_mismatch: bool) -> None:
+        """An engine that reads the plethysmogram raises the mismatch alarm itself, and only when it lasts."""
+        self._calls_mismatch = calls_mismatch
         self._reprieve_s = reprieve_s
         self._first_seen_s: float | None = None
         self._pending: Signs = {}
 
-    def observe(self, signs: Signs, second: Second, ledger: Ledger) -> bool:
+    def observe(self, signs: Signs, second: Second, ledger: Ledger, overruled: list[Overruled]) -> bool:
         """Take from `signs` the arrests that must wait. Return whether there are any."""
         for kind in _ARRESTS:
             if kind in signs and signs[kind] is None:
-                self._pending.pop(kind, None)
+                if sign := self._pending.pop(kind, None):
+                    reason = f"{sign.reason} It ended while the oximeter still showed a pulse."
+                    overruled.append(Overruled(kind, second.end_s, reason))
             elif kind in signs and kind not in ledger:
                 self._pending[kind] = signs.pop(kind)
         if not self._pending:
             self._first_seen_s = None
-            signs[Kind.MISMATCH] = None
+            self._end_mismatch(signs)
             return False
         if self._first_seen_s is None:
             self._first_seen_s = second.end_s
         pulse_bpm, (lowest_bpm, highest_bpm) = second.pulse_bpm, _LIVING_PULSE_BPM
         waited_s = round(second.end_s - self._first_seen_s)
-        if pulse_bpm is not None and lowest_bpm <= pulse_bpm <= highest_bpm and waited_s < self._reprieve_s:
-            shown = _ARRESTS[next(iter(self._pending))]
-            signs[Kind.MISMATCH] = Sign(
-                f"The ECG shows {shown}, but the oximeter's pulse is {pulse_bpm:.0f}."
-            )
+        may_wait = waited_s < self._reprieve_s and not any(
+            sign and sign.certain for sign in self._pending.values()
+        )
+        if may_wait and pulse_bpm is not None and lowest_bpm <= pulse_bpm <= highest_bpm:
+            if self._calls_mismatch:
+                shown = _ARRESTS[next(iter(self._pending))]
+                reason = f"The ECG shows {shown}, but the oximeter's pulse is {pulse_bpm:.0f}."
+                signs[Kind.MISMATCH] = Sign(reason)
             return True
         signs.update(self._pending)
-        signs[Kind.MISMATCH] = None
+        self._end_mismatch(signs)
         self._pending = {}
         return False
+
+    def _end_mismatch(self, signs: Signs) -> None:
+        if self._calls_mismatch:
+            signs[Kind.MISMATCH] = None

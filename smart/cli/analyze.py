@@ -9,7 +9,7 @@ from typing import Any
 from analysis import DETECTORS, PROFILES, RATE_FILTERS, Findings, Monitor, default_limits
 from analysis.recordings import Recording, RecordingError, read_recording, recording_name
 from smart.cli import CommandError
-from smart.cli.batch import Progress, analyse_all, episodes, make_folder
+from smart.cli.batch import Progress, analyse_all, episodes, make_folder, require_choice
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -24,6 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    require_choice(args.profile, args.detector, args.rate_filter)
     _refuse_shared_names(args.files)
     make_folder(args.out)
     monitor = Monitor(args.profile, args.detector, args.rate_filter)

@@ -8,7 +8,7 @@ from typing import Self, TypeVar
 
 from tqdm import tqdm
 
-from analysis import Condition, Findings, Limits, Monitor
+from analysis import Condition, Findings, Limits, Monitor, check_choice
 from analysis.recordings import Recording
 from smart.cli import CommandError
 
@@ -80,6 +80,13 @@ def analyse_all(
 def episodes(findings: Findings) -> list[Condition]:
     """Return the last report of each episode, in the order in which they were raised."""
     return list({(report.kind, report.raised_s): report for report in findings.conditions}.values())
+
+
+def require_choice(profile: str, detector: str | None, rate_filter: str | None = None) -> None:
+    try:
+        check_choice(profile, detector, rate_filter)
+    except ValueError as error:
+        raise CommandError(str(error)) from error
 
 
 def make_folder(path: Path) -> None:

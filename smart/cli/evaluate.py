@@ -10,10 +10,10 @@ import wfdb
 
 from analysis import DETECTORS, PROFILES
 from analysis.evaluation import LEARNING_S, SNRS_DB, read_noise
-from analysis.profiles import profile_named
+from analysis.profiles import LEARNED, profile_named
 from analysis.recordings import RecordingError, recording_name
 from smart.cli import CommandError
-from smart.cli.batch import Progress, make_folder
+from smart.cli.batch import Progress, make_folder, require_choice
 from smart.validation.figures import Figures, figures
 from smart.validation.report import figure, render_report
 from smart.validation.study import Plan, Study
@@ -68,7 +68,10 @@ def _plan(args: argparse.Namespace) -> Plan:
     except RecordingError as error:
         raise CommandError(str(error)) from error
     chosen = args.detector or [profile_named(args.profile).detector]
-    detectors = DETECTORS if "all" in chosen else tuple(dict.fromkeys(chosen))
+    every = [name for name in DETECTORS if name != LEARNED or profile_named(args.profile).detector == LEARNED]
+    detectors = every if "all" in chosen else list(dict.fromkeys(chosen))
+    for detector in detectors:
+        require_choice(args.profile, detector)
     snrs_db = sorted(set(args.snr or SNRS_DB), reverse=True) if noise else []
     return Plan(args.folder, records, annotator, args.profile, detectors, args.learning, noise, snrs_db)
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analysis import PROFILES, Findings, Frame, Limits, Monitor, Signal
-from analysis.tree import engine
+from analysis.learned import observer
 from tests.analysis.signals import baseline, ecg, episodes, frames, kinds, sinus, watch
 
 
@@ -20,6 +20,12 @@ def test_the_types_come_without_scipy():
 @pytest.mark.parametrize("choice", [{"profile": "newest"}, {"detector": "best"}])
 def test_an_unknown_name_is_refused_with_the_choices(choice):
     with pytest.raises(ValueError, match="Choose from"):
+        Monitor(**choice)
+
+
+@pytest.mark.parametrize("choice", [{"profile": "classic", "detector": "learned"}, {"rate_filter": "jumps"}])
+def test_the_learned_detector_does_not_mix_with_classic_parts(choice):
+    with pytest.raises(ValueError, match="Choose"):
         Monitor(**choice)
 
 
@@ -148,14 +154,14 @@ def test_a_patient_who_breaks_the_analysis_is_reset_alone():
 
 
 def test_a_failure_of_the_whole_batch_is_traced_to_its_patient(monkeypatch):
-    real = engine.advance
+    real = observer.filter_seconds
 
     def fragile(before, seconds_mv):
         if np.max(seconds_mv) > 100:
             raise FloatingPointError
         return real(before, seconds_mv)
 
-    monkeypatch.setattr(engine, "advance", fragile)
+    monkeypatch.setattr(observer, "filter_seconds", fragile)
     monitor = Monitor()
     monitor.add(1, Limits())
     monitor.add(2, Limits())

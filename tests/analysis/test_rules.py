@@ -112,9 +112,15 @@ def test_a_held_pulse_puts_off_an_arrest_by_10_s_at_most(profile, arrest):
     mv = ecg(("sinus", 20), (arrest, 30))
     (alone,) = episodes(watch(frames(mv), profile), arrest)
     findings = watch(frames(mv, extra=lambda t_s: {"pulse_bpm": 72}), profile)
-    (held,), (mismatch,) = episodes(findings, arrest), episodes(findings, "mismatch")
-    assert 0 < held.raised_s - alone.raised_s <= 10
-    assert (mismatch.raised_s, mismatch.cleared_s) == (alone.raised_s, held.raised_s)
+    (held,) = episodes(findings, arrest)
+    if profile == "classic":
+        (mismatch,) = episodes(findings, "mismatch")
+        assert 0 < held.raised_s - alone.raised_s <= 10
+        assert (mismatch.raised_s, mismatch.cleared_s) == (alone.raised_s, held.raised_s)
+    else:
+        assert 0 <= held.raised_s - alone.raised_s <= 3
+        assert held.raised_s <= 30
+        assert kinds(findings) == {arrest}
 
 
 def test_a_pulse_never_puts_off_ventricular_tachycardia():

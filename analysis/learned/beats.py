@@ -1,0 +1,88 @@
+"""One patient's recent beats, picked from the network's peaks."""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+from itertools import islice
+
+from analysis.learned.evidence import Evidence, Peak
+
+_SURE_STRENGTH = 0.36
+_REFRACTORY_S = 0.19
+_VENTRICULAR = 0.5
+# A beat that is more like the usual one than this is less likely to be ventricular, by so many log odds.
+_NEUTRAL_LIKENESS, _LOG_ODDS_PER_LIKENESS, _MOST_LOG_ODDS_ADDED = 0.8, 15.0, 1.0
+_TRUSTED_DOUBT = 0.5
+_FIBRILLATING = 0.8
+_RATE_SPAN_S = 6.0
+_RATE_STALE_S = 6.0
+# A hole in a second leaves most of it unproven, but a stream full of holes must still reach an alarm.
+_HOLED_SECOND_S = 0.25
+
+
+@dataclass(frozen=True, slots=True)
+class Heartbeat:
+    t_s: float
+    interval_s: float | None  # Since the beat before, unless a hole lies between.
+    ventricular: float  # A probability.
+    is_trusted: bool  # Whether the signal was readable since the beat before.
+    peak: Peak
+
+    @property
+    def is_ventricular(self) -> bool:
+        return self.ventricular > _VENTRICULAR
+
+
+def _ventricular(peak: Peak) -> float:
+    if math.isnan(peak.likeness):
+        return peak.ventricular
+    shift = min(_LOG_ODDS_PER_LIKENESS * (_NEUTRAL_LIKENESS - peak.likeness), _MOST_LOG_ODDS_ADDED)
+    weighted = peak.ventricular * math.exp(shift)
+    return weighted / (weighted + 1 - peak.ventricular)
+
+
+class BeatTrain:
+    def __init__(self) -> None:
+        self.recent: deque[Heartbeat] = deque(maxlen=24)
+        self.new: list[Heartbeat] = []
+        self.silence_s = 0.0  # Of signal that was really seen, since the last beat.
+        self._last_s: float | None = None
+        self._rate_intervals_s: deque[float] = deque(maxlen=12)
+        self._rate_age_s = 0
+
+    def advance(self, evidence: Evidence, start_s: float, *, has_hole: bool, is_stuck: bool) -> None:
+        self.new = []
+        self._rate_age_s += 1
+        self.silence_s += 0.0 if is_stuck else _HOLED_SECOND_S if has_hole else 1.0
+        for peak in evidence.peaks:
+            t_s = start_s + peak.offset_s
+            since_s = None if self._last_s is None else t_s - self._last_s
+            if peak.strength < _SURE_STRENGTH or (since_s is not None and 0 <= since_s < _REFRACTORY_S):
+                continue
+            interval_s = since_s if since_s is not None and since_s > 0 and not has_hole else None
+            is_trusted = peak.doubt < _TRUSTED_DOUBT and peak.vfib < _FIBRILLATING
+            self.new.append(Heartbeat(t_s, interval_s, _ventricular(peak), is_trusted, peak))
+            self._last_s, self.silence_s = t_s, 1 - peak.offset_s
+            if interval_s is not None and is_trusted:
+                self._rate_intervals_s.append(interval_s)
+                self._rate_age_s = 0
+        self.recent += self.new
+        if has_hole:
+            self._last_s = None
+        if self._rate_age_s > _RATE_STALE_S:
+            self._rate_intervals_s.clear()
+
+    def last(self, count: int) -> list[Heartbeat]:
+        """Newest first."""
+        return list(islice(reversed(self.recent), count))
+
+    def heart_rate_bpm(self) -> float | None:
+        """A mean of the last few seconds without the extremes. A median would flip about in bigeminy."""
+        intervals_s: list[float] = []
+        for interval_s in reversed(self._rate_intervals_s):
+            intervals_s.append(interval_s)
+            if len(intervals_s) >= 4 and len(intervals_s) % 2 == 0 and sum(intervals_s) >= _RATE_SPAN_S:
+                break
+        if len(intervals_s) < 3:
+            return None
+        return 60 * (len(intervals_s) - 2) / (sum(intervals_s) - min(intervals_s) - max(intervals_s))

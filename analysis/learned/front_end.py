@@ -1,0 +1,76 @@
+"""From millivolts to the network's input. Training uses these same filters."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import signal
+
+from analysis.timeline import RATE_HZ
+
+INPUT_RATE_HZ = RATE_HZ // 2
+# Applied at RATE_HZ: both kinds of mains hum, and whatever halving the rate would fold back.
+BAND_FILTER = np.vstack(
+    [
+        signal.tf2sos(*signal.iirnotch(50, 4, fs=RATE_HZ)),
+        signal.tf2sos(*signal.iirnotch(60, 4, fs=RATE_HZ)),
+        signal.butter(4, 45, fs=RATE_HZ, output="sos"),
+    ]
+)
+BASELINE_FILTER = signal.butter(2, 0.7, "highpass", fs=INPUT_RATE_HZ, output="sos")
+_KNEE_MV = 0.3
+# A hole this long can hide a QRS complex.
+_HOLE_SAMPLES = round(0.06 * RATE_HZ)
+
+
+def compress(ecg_mv: NDArray[np.floating]) -> NDArray[np.float32]:
+    """Linear for small waves and logarithmic for large ones, so that a burst of noise stays in range."""
+    return np.arcsinh(ecg_mv.astype(np.float32) * np.float32(1 / _KNEE_MV))
+
+
+@dataclass(slots=True)
+class FrontEnd:
+    """One patient's filters."""
+
+    offset_mv: float | None = None
+    last_mv: float = 0.0
+    has_hole: bool = False
+    band_state: NDArray[np.float64] = field(default_factory=lambda: np.zeros((len(BAND_FILTER), 2)))
+    baseline_state: NDArray[np.float64] = field(default_factory=lambda: np.zeros((len(BASELINE_FILTER), 2)))
+
+
+def filter_seconds(
+    before: Sequence[FrontEnd], seconds_mv: Sequence[NDArray[np.float64]]
+) -> tuple[NDArray[np.float64], list[FrontEnd]]:
+    """Return a row of filtered millivolts at INPUT_RATE_HZ for each patient, and the new states."""
+    ecg_mv = np.array(seconds_mv)
+    offsets_mv = [
+        float(row[np.argmax(row == row)]) if state.offset_mv is None else state.offset_mv
+        for state, row in zip(before, ecg_mv, strict=True)
+    ]
+    ecg_mv -= np.array(offsets_mv)[:, None]
+    holes = [False] * len(before)
+    for row in np.flatnonzero(np.isnan(ecg_mv).any(axis=1)).tolist():
+        holes[row] = hold_over_missing(ecg_mv[row], before[row].last_mv) >= _HOLE_SAMPLES
+    band_mv, band_states = signal.sosfilt(
+        BAND_FILTER, ecg_mv, zi=np.array([state.band_state for state in before]).swapaxes(0, 1)
+    )
+    filtered_mv, baseline_states = signal.sosfilt(
+        BASELINE_FILTER, band_mv[:, ::2], zi=np.array([s.baseline_state for s in before]).swapaxes(0, 1)
+    )
+    after = [
+        FrontEnd(
+            offsets_mv[row], last_mv, holes[row], band_states[:, row].copy(), baseline_states[:, row].copy()
+        )
+        for row, last_mv in enumerate(ecg_mv[:, -1].tolist())
+    ]
+    return filtered_mv, after
+
+
+def hold_over_missing(ecg_mv: NDArray[np.float64], last_mv: float) -> int:
+    """Repeat the last known value over missing samples, and return the length of the longest hole."""
+    indices = np.arange(len(ecg_mv))
+    known = np.maximum.accumulate(np.where(np.isnan(ecg_mv), -1, indices))
+    ecg_mv[:] = np.where(known < 0, last_mv, ecg_mv[known])
+    return int((indices - known).max())

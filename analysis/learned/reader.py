@@ -1,0 +1,72 @@
+"""Reads one patient's evidence, second by second, into beats, a rhythm and signs."""
+
+from analysis.conditions import Persistence, Sign
+from analysis.engine import EcgVerdict
+from analysis.learned.afib import AfibModel
+from analysis.learned.arrest import ArrestRules
+from analysis.learned.evidence import EVIDENCE_LAG_S, Evidence
+from analysis.learned.irregularity import IrregularityRules
+from analysis.learned.rates import RateRules
+from analysis.learned.scene import Scene
+from analysis.learned.vtach import VtachRule
+from analysis.pleth import Pulses
+from analysis.types import Beat, Kind, Limits
+
+_UNREADABLE_DOUBT = 0.5
+_LONGEST_BEAT_WAIT_S = 4.0
+
+
+class Reader:
+    def __init__(self, afib_model: AfibModel) -> None:
+        self._scene = Scene(Limits())
+        self._arrest, self._vtach, self._rates = ArrestRules(), VtachRule(), RateRules()
+        self._irregularity = IrregularityRules(afib_model)
+        # People who walk about make noise all the time. Only when it lasts is it worth a call.
+        self._noisy = Persistence(Kind.NOISY, raise_s=30, window_s=40, clear_s=15)
+
+    def read(
+        self,
+        evidence: Evidence,
+        pulses: Pulses | None,
+        limits: Limits,
+        end_s: float,
+        *,
+        has_hole: bool = False,
+        is_stuck: bool = False,
+    ) -> EcgVerdict:
+        scene, train = self._scene, self._scene.train
+        scene.end_s, scene.limits, scene.pulses, scene.signs, scene.overruled = end_s, limits, pulses, {}, []
+        scene.seconds.append(evidence)
+        train.advance(evidence, end_s - 1 - EVIDENCE_LAG_S, has_hole=has_hole, is_stuck=is_stuck)
+
+        self._arrest.read(scene, in_vtach=self._vtach.holds)
+        arrest = self._arrest.rhythm
+        self._vtach.read(scene, in_fibrillation=arrest is Kind.VFIB)
+        is_noisy = arrest is None and not self._vtach.holds and scene.doubt(4) > _UNREADABLE_DOUBT
+        is_readable = arrest is None and not is_noisy and train.silence_s < _LONGEST_BEAT_WAIT_S
+        rate_bpm = train.heart_rate_bpm() if is_readable else None
+        # Ventricular tachycardia needs no second alarm for being fast or ventricular.
+        if not self._vtach.holds:
+            self._rates.read(scene, rate_bpm)
+        self._irregularity.read(scene, is_readable=is_readable and not self._vtach.holds)
+        if self._noisy.observe(scene.signs, met=is_noisy):
+            scene.signs[Kind.NOISY] = Sign(scene.explain("Noise has hidden the beats for 30 s"))
+
+        rhythm: str | None = arrest or (Kind.VTACH if self._vtach.holds else Kind.NOISY if is_noisy else None)
+        if rhythm is None and rate_bpm is not None:
+            rhythm = self._irregularity.rhythm or _by_rate(round(rate_bpm), limits)
+        return EcgVerdict(
+            beats=[Beat(beat.t_s, end_s, "V" if beat.is_ventricular else "N") for beat in train.new],
+            heart_rate_bpm=rate_bpm,
+            rhythm=rhythm and str(rhythm),
+            signs=scene.signs,
+            # Fibrillation has no beats to doubt, and is not a fault of the signal.
+            quality_percent=round(100 * (1 - evidence.doubt * (1 - evidence.vfib))),
+            overruled=scene.overruled,
+        )
+
+
+def _by_rate(rate_bpm: int, limits: Limits) -> str:
+    if rate_bpm > limits.rate_high_bpm:
+        return Kind.TACHYCARDIA
+    return Kind.BRADYCARDIA if rate_bpm < limits.rate_low_bpm else "sinus"

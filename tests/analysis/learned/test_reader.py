@@ -1,0 +1,154 @@
+"""The rules, on evidence written out by hand."""
+
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from analysis import Findings, Limits
+from analysis.conditions import Ledger
+from analysis.learned.afib import load_model
+from analysis.learned.evidence import EVIDENCE_LAG_S, Evidence, Peak
+from analysis.learned.reader import Reader
+from analysis.pleth import Pulses
+from tests.analysis.signals import episodes, kinds
+
+
+def beats(start_s, end_s, bpm, label="N"):
+    return [(t_s, label) for t_s in np.arange(start_s, end_s, 60 / bpm).tolist()]
+
+
+def pulsing(bpm=70, until_s=math.inf):
+    def at(now_s):
+        times_s = tuple(t_s for t_s, _ in beats(0, min(now_s, until_s), bpm) if t_s > now_s - 12)
+        is_on = now_s < until_s + 2
+        return Pulses(times_s, (1.0,) * len(times_s), bpm if is_on else None, 1.0, is_on, 0.0)
+
+    return at
+
+
+def read(train, seconds, *, doubt=lambda t_s: 0.0, vfib=lambda t_s: 0.0, finger=lambda t_s: None):
+    reader, ledger, findings = Reader(load_model()), Ledger(), Findings()
+    for end_s in range(2, seconds):
+        start_s = end_s - 1 - EVIDENCE_LAG_S
+        peaks = [
+            Peak(
+                t_s - start_s,
+                1.0,
+                *((0.99, 0.0, 0.9) if label == "V" else (0.0, 0.0, 0.0)),
+                doubt(t_s),
+                math.nan,
+            )
+            for t_s, label in train
+            if start_s <= t_s < start_s + 1
+        ]
+        vtach = max((peak.vtach for peak in peaks), default=0.0) / 2
+        evidence = Evidence(peaks, vfib(start_s), vtach, doubt(start_s), 0.0)
+        verdict = reader.read(evidence, finger(end_s), Limits(), float(end_s))
+        findings.conditions += ledger.update(verdict.signs, end_s)
+        findings.overruled += verdict.overruled
+    return findings
+
+
+@given(gap_s=st.floats(1, 12), start_s=st.floats(10, 11))
+def test_three_seconds_is_a_pause_and_four_is_asystole(gap_s, start_s):
+    train = [(start_s - back, "N") for back in range(9, -1, -1)] + beats(start_s + gap_s, 50, 60)
+    found = kinds(read(train, 48)) - {"extreme_bradycardia"}
+    if abs(gap_s - round(gap_s)) > 1e-6:
+        assert found == ({"asystole"} if gap_s > 4 else {"pause"} if gap_s > 3 else set())
+
+
+def test_asystole_explains_itself_and_comes_within_ten_seconds_even_in_noise():
+    (clean,) = episodes(read(beats(0, 20.1, 60), 40, finger=pulsing(until_s=20)))
+    assert (clean.raised_s, clean.reason) == (
+        25,
+        "No beat for 4 s; clean signal; no clear pulse at the finger.",
+    )
+    (noisy,) = episodes(read(beats(0, 20.1, 60), 40, doubt=lambda t_s: 0.8 * (t_s > 20)))
+    assert (noisy.kind, noisy.reason) == ("asystole", "No beat for 7 s; noisy signal.")
+    assert noisy.raised_s <= 30
+
+
+@pytest.mark.parametrize(("kind", "vfib"), [("asystole", 0.0), ("vfib", 1.0)])
+def test_a_pulsing_finger_overrules_an_arrest_only_while_it_pulses(kind, vfib):
+    findings = read(beats(0, 20, 70), 70, vfib=lambda t_s: vfib * (t_s > 20), finger=pulsing(until_s=50))
+    (overruled,) = findings.overruled
+    assert overruled.kind == kind
+    assert "pulse of 70 at the finger" in overruled.reason
+    assert [(each.kind, each.raised_s) for each in episodes(findings)][-1] == (kind, 52)
+    assert kinds(findings) == {"mismatch", kind}
+
+
+def test_a_pulse_that_comes_back_does_not_clear_fibrillation():
+    findings = read(
+        beats(0, 20, 70),
+        60,
+        vfib=lambda t_s: t_s > 20,
+        finger=lambda t_s: pulsing()(t_s) if t_s > 35 else None,
+    )
+    assert [(each.kind, each.cleared_s) for each in episodes(findings)] == [("vfib", None)]
+
+
+@given(vfib=st.floats(0, 1), doubt=st.floats(0, 1))
+def test_ten_seconds_without_beats_is_an_arrest_whatever_the_network_makes_of_them(vfib, doubt):
+    after = {"vfib": lambda t_s: vfib * (t_s > 20), "doubt": lambda t_s: doubt * (t_s > 20)}
+    assert kinds(read(beats(0, 20.1, 60), 31, **after)) & {"asystole", "vfib"}
+
+
+@given(count=st.integers(1, 12), bpm=st.integers(80, 220))
+def test_vtach_is_five_ventricular_beats_at_over_100(count, bpm):
+    run = beats(20, 40, bpm, "V")[:count]
+    found = kinds(read(beats(0, 19.6, 70) + run + beats(run[-1][0] + 1, 50, 70), 45))
+    if bpm != 100:
+        assert ("vtach" in found) == (count >= 5 and bpm > 100)
+
+
+@pytest.mark.parametrize(("doubt", "alarms"), [(0.0, True), (0.4, False)])
+def test_a_pulse_cancels_vtach_only_in_noise(doubt, alarms):
+    train = beats(0, 19.6, 70) + beats(20, 24, 160, "V") + beats(25, 40, 70)
+    findings = read(train, 40, doubt=lambda t_s: doubt * (19 < t_s < 25), finger=pulsing())
+    assert ("vtach" in kinds(findings)) == alarms
+    assert [each.kind for each in findings.overruled] == ([] if alarms else ["vtach"])
+
+
+@pytest.mark.parametrize(
+    ("bpm", "expected"),
+    [
+        (35, {"extreme_bradycardia", "bradycardia"}),
+        (42, {"bradycardia"}),
+        (52, set()),
+        (118, set()),
+        (138, {"tachycardia"}),
+        (150, {"extreme_tachycardia", "tachycardia"}),
+    ],
+)
+def test_each_rate_has_its_alarm_in_time(bpm, expected):
+    findings = read(beats(0, 20.1, 75) + beats(20 + 60 / bpm, 80, bpm), 78)
+    assert kinds(findings) == expected
+    assert all(c.raised_s - 20 <= (10 if "extreme" in c.kind else 30) for c in findings.conditions)
+
+
+@pytest.mark.parametrize("limit_bpm", [40, 50, 120, 140])
+def test_a_rate_that_hovers_at_its_limit_gives_one_alarm(limit_bpm):
+    train, t_s = [], 0.0
+    while t_s < 600:
+        t_s += 60 / (limit_bpm + 3 * math.sin(t_s / 8))
+        train.append((t_s, "N"))
+    raised = [each.kind for each in episodes(read(train, 600))]
+    assert raised
+    assert len(raised) == len(set(raised))
+
+
+def test_bigeminy_and_frequent_ventricular_beats():
+    def every(n):
+        return [(t_s, "N" if index % n else "V") for index, (t_s, _) in enumerate(beats(0, 90, 75))]
+
+    assert [kinds(read(every(n), 88)) for n in (2, 5, 12)] == [{"bigeminy"}, {"frequent_ventricular"}, set()]
+
+
+def test_noise_is_called_only_when_it_lasts():
+    train = beats(0, 100, 70)
+    assert kinds(read(train, 98, doubt=lambda t_s: 0.9 * (20 < t_s < 40))) == set()
+    assert kinds(read(train, 98, doubt=lambda t_s: 0.9 * (20 < t_s < 70))) == {"noisy"}
