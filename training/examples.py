@@ -137,7 +137,7 @@ class Examples:
         return [np.cos(angle + sway), np.sin(angle + sway)]
 
     def _pick(self, records: Sequence[Record]) -> Record:
-        return records[self._chance.integers(len(records))]
+        return records[int(self._chance.integers(len(records)))]
 
 
 def _moments_s(labels: _Floats) -> NDArray[np.float64]:

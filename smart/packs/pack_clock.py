@@ -14,6 +14,7 @@ TRUSTED_LAG_S = 2.0
 CURRENT_LAG_S = 5.0
 MAX_BACKLOG_S = 7 * 86400.0
 _PACE_SPAN_S = 0.9
+_BURST_OVER_S = 0.2
 _QUIET_S = MAX_FRAME_S + 0.5
 _MAX_HELD_FRAMES = 2000
 _STEADY_FOR_S = 5.0
@@ -106,6 +107,8 @@ def _first_offset_s(
     def is_believable(offset_s: float) -> bool:
         return max(worn_since_s, now_s - MAX_BACKLOG_S) <= newest_end_s + offset_s <= now_s + TRUSTED_LAG_S
 
+    if abs(least_lag_s) <= TRUSTED_LAG_S and now_s - held[-1].arrived_s >= _BURST_OVER_S:
+        return 0.0
     if live_boot is not None:
         if is_believable(live_boot.offset_s):
             return live_boot.offset_s

@@ -55,6 +55,14 @@ def test_a_first_contact_with_a_backlog_keeps_its_true_times(cast, pack, patient
     assert feed.acks == {"b1": feed.next_seq - 1}
 
 
+def test_a_burst_that_ends_in_the_present_is_acknowledged_without_waiting_for_more(cast, pack, patient):
+    feed = Feed(cast, pack)
+    feed.send(*feed.play(10, lost=True))
+    cast.now_s += 0.3
+    feed.send()
+    assert (feed.acks, stored(patient)) == ({"b1": 19}, [(feed.t0_s, list(range(20)))])
+
+
 @pytest.mark.parametrize("step_s", [-3600, -10, 10, 365 * 86400])
 def test_a_pack_clock_that_steps_leaves_no_mark(cast, pack, patient, step_s):
     feed = Feed(cast, pack)
