@@ -7,7 +7,9 @@ from itertools import islice
 
 from analysis.learned.evidence import Evidence, Peak
 
-_SURE_STRENGTH = 0.36
+# A peak that comes when a beat is due needs less strength than an early one.
+_STRENGTH, _STRENGTH_WHEN_DUE, _STRENGTH_WHEN_EARLY = 0.36, 0.25, 0.5
+_EARLY, _DUE = 0.75, (0.88, 1.25)
 _REFRACTORY_S = 0.19
 _VENTRICULAR = 0.5
 # A beat that is more like the usual one than this is less likely to be ventricular, by so many log odds.
@@ -49,6 +51,7 @@ class BeatTrain:
         self._last_s: float | None = None
         self._rate_intervals_s: deque[float] = deque(maxlen=12)
         self._rate_age_s = 0
+        self._usual_interval_s = 0.8
 
     def advance(self, evidence: Evidence, start_s: float, *, has_hole: bool, is_stuck: bool) -> None:
         self.new = []
@@ -57,8 +60,12 @@ class BeatTrain:
         for peak in evidence.peaks:
             t_s = start_s + peak.offset_s
             since_s = None if self._last_s is None else t_s - self._last_s
-            if peak.strength < _SURE_STRENGTH or (since_s is not None and 0 <= since_s < _REFRACTORY_S):
+            if peak.strength < self._strength_needed(peak, since_s):
                 continue
+            if since_s is not None and since_s > 0:
+                self._usual_interval_s += (
+                    min(since_s, 1.5 * self._usual_interval_s, 2) - self._usual_interval_s
+                ) / 4
             interval_s = since_s if since_s is not None and since_s > 0 and not has_hole else None
             is_trusted = peak.doubt < _TRUSTED_DOUBT and peak.vfib < _FIBRILLATING
             self.new.append(Heartbeat(t_s, interval_s, _ventricular(peak), is_trusted, peak))
@@ -71,6 +78,17 @@ class BeatTrain:
             self._last_s = None
         if self._rate_age_s > _RATE_STALE_S:
             self._rate_intervals_s.clear()
+
+    def _strength_needed(self, peak: Peak, since_s: float | None) -> float:
+        if since_s is None or since_s < 0:
+            return _STRENGTH
+        if since_s < _REFRACTORY_S:
+            return math.inf
+        share = since_s / self._usual_interval_s
+        # A tachycardia starts with early beats, which must not be held against it.
+        if share < _EARLY and peak.vtach < 0.1:
+            return _STRENGTH_WHEN_EARLY
+        return _STRENGTH_WHEN_DUE if _DUE[0] < share < _DUE[1] else _STRENGTH
 
     def last(self, count: int) -> list[Heartbeat]:
         """Newest first."""

@@ -14,6 +14,7 @@ _LONGEST_INTERVAL_S = 0.8
 _VENTRICULAR = 0.6
 _RUN, _LINGERING_RUN, _SURE_RUN = 0.1, 0.3, 0.75
 _CLEAN_DOUBT = 0.3
+_STRANGE_RUN_BPM, _STRANGE_LIKENESS, _STRANGE_DOUBT = 130, 0.3, 0.35
 
 
 class VtachRule:
@@ -42,6 +43,9 @@ def _find(scene: Scene) -> tuple[str | None, bool]:
             if len(run) == count and (rate_bpm := _rate_of_run_bpm(run)):
                 finding = f"{count} ventricular beats in a row at {rate_bpm:.0f} a minute"
                 return finding, _doubt(run) < _CLEAN_DOUBT
+    if rate_bpm := _rate_of_strange_run_bpm(train.last(_LONG_RUN_BEATS)) if train.new else None:
+        finding = f"{_LONG_RUN_BEATS} beats at {rate_bpm:.0f} a minute, unlike this patient's usual ones"
+        return finding, scene.doubt(4) < _CLEAN_DOUBT
     # Some tachycardias are too smooth for each beat to be picked out.
     if len(scene.seconds) >= 2 and min(scene.seconds[-1].vtach, scene.seconds[-2].vtach) > _SURE_RUN:
         return "Fast, wide waves for 2 s or more", scene.doubt(2) < _CLEAN_DOUBT
@@ -58,6 +62,21 @@ def _rate_of_run_bpm(run: Sequence[Heartbeat]) -> float | None:
         return None
     needed = _doubt(run) + _RUN if len(run) < _LONG_RUN_BEATS else 0.0
     return 60 / mean_interval_s if max(run[0].peak.vtach, run[1].peak.vtach) >= needed else None
+
+
+def _rate_of_strange_run_bpm(run: Sequence[Heartbeat]) -> float | None:
+    """The network may not know a shape as ventricular, but a fast run of strange beats counts as such."""
+    if (
+        len(run) < _LONG_RUN_BEATS
+        or not 0 < run[0].t_s - run[-1].t_s < (len(run) - 1) * 60 / _STRANGE_RUN_BPM
+    ):
+        return None
+    if (
+        sum(beat.peak.likeness < _STRANGE_LIKENESS for beat in run) < len(run) - 1
+        or _doubt(run) >= _STRANGE_DOUBT
+    ):
+        return None
+    return 60 * (len(run) - 1) / (run[0].t_s - run[-1].t_s)
 
 
 def _doubt(run: Sequence[Heartbeat]) -> float:

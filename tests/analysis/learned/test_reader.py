@@ -15,6 +15,9 @@ from analysis.learned.reader import Reader
 from analysis.pleth import Pulses
 from tests.analysis.signals import episodes, kinds
 
+# Ventricular, VF and VT. The network takes a "strange" beat for normal, though it has a new shape.
+HEADS = {"N": (0.0, 0.0, 0.0), "V": (0.99, 0.0, 0.9), "strange": (0.0, 0.0, 0.0)}
+
 
 def beats(start_s, end_s, bpm, label="N"):
     return [(t_s, label) for t_s in np.arange(start_s, end_s, 60 / bpm).tolist()]
@@ -34,13 +37,7 @@ def read(train, seconds, *, doubt=lambda t_s: 0.0, vfib=lambda t_s: 0.0, finger=
     for end_s in range(2, seconds):
         start_s = end_s - 1 - EVIDENCE_LAG_S
         peaks = [
-            Peak(
-                t_s - start_s,
-                1.0,
-                *((0.99, 0.0, 0.9) if label == "V" else (0.0, 0.0, 0.0)),
-                doubt(t_s),
-                math.nan,
-            )
+            Peak(t_s - start_s, 1.0, *HEADS[label], doubt(t_s), 1.0 if label == "N" else 0.0)
             for t_s, label in train
             if start_s <= t_s < start_s + 1
         ]
@@ -103,6 +100,13 @@ def test_vtach_is_five_ventricular_beats_at_over_100(count, bpm):
     found = kinds(read(beats(0, 19.6, 70) + run + beats(run[-1][0] + 1, 50, 70), 45))
     if bpm != 100:
         assert ("vtach" in found) == (count >= 5 and bpm > 100)
+
+
+@pytest.mark.parametrize(
+    ("label", "bpm", "alarms"), [("strange", 170, True), ("strange", 110, False), ("N", 170, False)]
+)
+def test_a_fast_run_of_strange_beats_is_vtach(label, bpm, alarms):
+    assert ("vtach" in kinds(read(beats(0, 19.6, 70) + beats(20, 30, bpm, label), 30))) == alarms
 
 
 @pytest.mark.parametrize(("doubt", "alarms"), [(0.0, True), (0.4, False)])
