@@ -11,14 +11,14 @@ from analysis.types import Beat, Limits, Overruled
 State = TypeVar("State")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class EcgInput:
     second: Second
     limits: Limits
     stuck: bool  # The signal never moved in this second, so it is no evidence of asystole.
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class EcgVerdict:
     """What the ECG alone shows at the end of one second."""
 

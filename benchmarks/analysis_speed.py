@@ -1,6 +1,7 @@
 """`python -m benchmarks.analysis_speed FOLDER`: one shard's analysis on one core, beside other libraries."""
 
 import argparse
+import gc
 import time
 import tracemalloc
 from collections.abc import Callable
@@ -20,7 +21,7 @@ PATIENTS = 250
 RATE_HZ = 250
 SECONDS = 40
 _WARM_UP_FRAMES = 20
-_REPEATS = 3
+_REPEATS = 5
 
 Shard = list[dict[int, list[Frame]]]
 
@@ -33,6 +34,9 @@ def main() -> None:
     oximeters = [list(read_recording(path).frames()) for path in sorted(data.glob("bidmc/*.hea"))]
     plain, full = _shard(leads, None), _shard(leads, oximeters)
     whole = [Signal(RATE_HZ, lead.samples[: 300 * RATE_HZ]) for lead in leads[:4]]
+
+    # The recordings are the benchmark's own, and the analysis should not pay for the collector to walk them.
+    gc.freeze()
 
     print("| Analysis | Times real time | State for each patient |\n|---|---|---|")
     with threadpool_limits(1):

@@ -11,7 +11,7 @@ _FAINT_BEAT = 0.3
 _SLIDING_BASELINE_MV = 1.0
 _SURELY_FIBRILLATING, _PERHAPS_FIBRILLATING = 0.5, 0.3
 # Evidence is summed, so that plain fibrillation alarms in 3 s and a kind that the network half knows later.
-_HARMLESS, _VTACH_SHARE = 0.15, 0.3
+_HARMLESS, _HARMLESS_PER_DOUBT, _VTACH_SHARE = 0.15, 0.5, 0.3
 _MOST_EVIDENCE_PER_S, _ENOUGH_EVIDENCE = 0.4, 0.85
 
 
@@ -40,7 +40,8 @@ class ArrestRules:
         """Return the reason, if the ECG shows it and the finger denies it."""
         now = scene.seconds[-1]
         vfib = now.vfib
-        gain = min(vfib + _VTACH_SHARE * now.vtach - _HARMLESS, _MOST_EVIDENCE_PER_S)
+        gain = vfib + _VTACH_SHARE * now.vtach - max(_HARMLESS, _HARMLESS_PER_DOUBT * now.doubt)
+        gain = min(gain, _MOST_EVIDENCE_PER_S)
         self._evidence = min(max(self._evidence + gain, 0.0), _ENOUGH_EVIDENCE + _MOST_EVIDENCE_PER_S)
         # Tachycardia has an alarm of its own.
         least = _SURELY_FIBRILLATING if in_vtach else _HARMLESS

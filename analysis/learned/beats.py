@@ -22,7 +22,7 @@ _RATE_STALE_S = 6.0
 _HOLED_SECOND_S = 0.25
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Heartbeat:
     t_s: float
     interval_s: float | None  # Since the beat before, unless a hole lies between.

@@ -17,7 +17,7 @@ OVERLAP_STEPS = 2 * _PEAK_REACH_STEPS
 EVIDENCE_LAG_S = (LAG_STEPS + _PEAK_REACH_STEPS) / STEPS_PER_S + RESAMPLING_LAG_S
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Peak:
     """A possible beat. The heads are in the order of `Head`."""
 
@@ -30,7 +30,7 @@ class Peak:
     likeness: float  # Its correlation with the usual beat, or NaN.
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Evidence:
     """The probabilities are means over the second."""
 

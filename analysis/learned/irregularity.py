@@ -8,6 +8,7 @@ from analysis.learned.scene import Scene
 from analysis.types import Kind
 
 _BIGEMINY_PAIRS = 4
+_BIGEMINY_PATTERNS = (int("01" * _BIGEMINY_PAIRS, 2), int("10" * _BIGEMINY_PAIRS, 2))
 _FREQUENT_A_MINUTE = 10
 _CLEAN_DOUBT = 0.2
 
@@ -33,7 +34,7 @@ class IrregularityRules:
             self._ventricular_s.popleft()
 
         is_afib = bool(self._afib_test.is_afib)
-        is_bigeminy = self._pattern in (int("01" * _BIGEMINY_PAIRS, 2), int("10" * _BIGEMINY_PAIRS, 2))
+        is_bigeminy = self._pattern in _BIGEMINY_PATTERNS
         self.rhythm = Kind.AFIB if is_afib else Kind.BIGEMINY if is_bigeminy else None
         count, signs = len(self._ventricular_s), scene.signs
         if self._afib.observe(signs, met=is_afib if is_readable else None):

@@ -46,8 +46,15 @@ class Network:
         with np.load(path, allow_pickle=False) as stored:
             if (version := int(stored["format_version"])) != FORMAT_VERSION:
                 raise ValueError(f"{path} has model format {version}; this release reads {FORMAT_VERSION}.")
-            self._weights = {name: stored[name].astype(np.float32) for name in stored.files}
+            self._weights = {name: stored[name].astype(np.float32, order="F") for name in stored.files}
         self._channels = len(self._weights["mix.bias"])
+        # numpy is several times quicker along a whole second than along one step's channels.
+        self._biases = {
+            name.removesuffix(".bias"): np.tile(bias, (STEPS_PER_S, 1))
+            for name, bias in self._weights.items()
+            if name.endswith(".bias")
+        }
+        self._zeros = {name: np.zeros_like(bias) for name, bias in self._biases.items()}
         # A state is one flat array: the last samples, the context's sums, and then each block's last inputs.
         sizes = [STEM_SAMPLES - STRIDE, self._channels + 1, *(2 * d * self._channels for d, _ in BLOCKS)]
         ends = np.cumsum(sizes).tolist()
@@ -92,12 +99,12 @@ class Network:
 
     def _linear(self, name: str, x: _Floats) -> _Floats:
         result = x @ self._weights[f"{name}.weight"]
-        result += self._weights[f"{name}.bias"]
+        result += self._biases[name]
         return result
 
     def _rectified(self, name: str, x: _Floats) -> _Floats:
         result = self._linear(name, x)
-        return np.maximum(result, 0, out=result)
+        return np.maximum(result, self._zeros[name], out=result)
 
 
 def _sigmoid(logits: _Floats) -> _Floats:

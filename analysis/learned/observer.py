@@ -17,7 +17,7 @@ _SPAN_RISE, _SPAN_FALL = 1.05, 0.7
 _Floats = NDArray[np.float32]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Sight:
     """One patient's state. `memory` holds the last inputs, the last outputs and the usual beat's shape."""
 

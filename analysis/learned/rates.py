@@ -1,6 +1,9 @@
 """Bradycardia and tachycardia, plain and extreme."""
 
+from collections.abc import Sequence
+
 from analysis.conditions import Persistence, Sign
+from analysis.learned.beats import Heartbeat
 from analysis.learned.scene import Scene
 from analysis.rules import RateLimits
 from analysis.types import Kind
@@ -42,14 +45,10 @@ def _extreme_run(scene: Scene, count: int, side: int, limit_bpm: int) -> tuple[i
     """Return the length and rate of a run of beats beyond the limit that ended in this second, if one did."""
     beats = scene.train.recent
     for last in range(len(beats) - 1, max(len(beats) - len(scene.train.new), count - 1) - 1, -1):
-
-        def rate_bpm(intervals: int, last: int = last) -> float:
-            return 60 * intervals / max(beats[last].t_s - beats[last - intervals].t_s, 1e-3)
-
-        if side * (rate_bpm(count - 1) - limit_bpm) <= -_TOLERANCE * limit_bpm:
+        if side * (_rate_bpm(beats, last, count - 1) - limit_bpm) <= -_TOLERANCE * limit_bpm:
             continue
         lengths = (count - 1, (count - 1) * 3 // 4)
-        length = next((n for n in lengths if side * (round(rate_bpm(n)) - limit_bpm) > 0), None)
+        length = next((n for n in lengths if side * (round(_rate_bpm(beats, last, n)) - limit_bpm) > 0), None)
         run = [beats[last - back] for back in range(count - 1)]
         intervals_s = sorted(beat.interval_s for beat in run if beat.interval_s is not None)
         if length is None or len(intervals_s) < len(run) or sum(b.is_trusted for b in run) < 0.75 * len(run):
@@ -57,8 +56,12 @@ def _extreme_run(scene: Scene, count: int, side: int, limit_bpm: int) -> tuple[i
         # One long pause does not make a slow rhythm, nor a burst of false beats a fast one.
         usual_bpm = 60 / intervals_s[len(intervals_s) // 2]
         if side * (usual_bpm - limit_bpm) > -_TOLERANCE * limit_bpm / 2 and (side > 0 or scene.is_clean(6)):
-            return length + 1, rate_bpm(length)
+            return length + 1, _rate_bpm(beats, last, length)
     return None
+
+
+def _rate_bpm(beats: Sequence[Heartbeat], last: int, intervals: int) -> float:
+    return 60 * intervals / max(beats[last].t_s - beats[last - intervals].t_s, 1e-3)
 
 
 def _finger_disagrees(scene: Scene, run_bpm: float, side: int, limit_bpm: int, count: int) -> bool:

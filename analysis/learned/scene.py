@@ -2,6 +2,7 @@
 
 from collections import deque
 from dataclasses import dataclass, field
+from itertools import islice
 
 from analysis.conditions import Signs
 from analysis.learned.beats import BeatTrain
@@ -29,8 +30,8 @@ class Scene:
         return self.pulses is not None and self.pulses.pulsing_now
 
     def doubt(self, seconds: int) -> float:
-        recent = list(self.seconds)[-seconds:]
-        return sum(second.doubt for second in recent) / len(recent)
+        recent = [second.doubt for second in islice(reversed(self.seconds), seconds)]
+        return sum(recent) / len(recent)
 
     def is_clean(self, seconds: int) -> bool:
         return self.doubt(seconds) < _CLEAN_DOUBT

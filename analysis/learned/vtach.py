@@ -14,6 +14,7 @@ _LONGEST_INTERVAL_S = 0.8
 _VENTRICULAR = 0.6
 _RUN, _LINGERING_RUN, _SURE_RUN = 0.1, 0.3, 0.75
 _CLEAN_DOUBT = 0.3
+_RESTLESS_DOUBT, _USUAL_LIKENESS, _BELIEVED_ANYWAY_S = 0.1, 0.45, 5
 _STRANGE_RUN_BPM, _STRANGE_LIKENESS, _STRANGE_DOUBT = 130, 0.3, 0.35
 
 
@@ -21,11 +22,18 @@ class VtachRule:
     def __init__(self) -> None:
         self._rule = Persistence(Kind.VTACH, raise_s=1, window_s=1, clear_s=8)
         self.holds = False
+        self._unbroken_s = 0
 
     def read(self, scene: Scene, *, in_fibrillation: bool) -> None:
         finding, is_clean = (None, False) if in_fibrillation else _find(scene)
         if finding and not is_clean and not self.holds and _finger_disagrees(scene):
             scene.overrule(Kind.VTACH, scene.explain(finding, is_clean=False))
+            finding = None
+        self._unbroken_s = self._unbroken_s + 1 if finding else 0
+        if finding and not self.holds and self._unbroken_s < _BELIEVED_ANYWAY_S and _is_usual_in_noise(scene):
+            scene.overrule(
+                Kind.VTACH, scene.explain(f"{finding}, but shaped like the usual beats", is_clean=False)
+            )
             finding = None
         is_over = in_fibrillation or (scene.seconds[-1].vtach < _LINGERING_RUN and scene.is_clean(1))
         if self._rule.observe(scene.signs, met=True if finding else False if is_over else None) and finding:
@@ -77,6 +85,13 @@ def _rate_of_strange_run_bpm(run: Sequence[Heartbeat]) -> float | None:
     ):
         return None
     return 60 * (len(run) - 1) / (run[0].t_s - run[-1].t_s)
+
+
+def _is_usual_in_noise(scene: Scene) -> bool:
+    """Movement widens normal beats in the network's eyes, but leaves them like the patient's usual ones."""
+    if scene.doubt(8) < _RESTLESS_DOUBT:
+        return False
+    return sum(beat.peak.likeness > _USUAL_LIKENESS for beat in scene.train.last(_BEATS)) > _BEATS / 2
 
 
 def _doubt(run: Sequence[Heartbeat]) -> float:

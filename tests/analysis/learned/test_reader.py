@@ -17,6 +17,7 @@ from tests.analysis.signals import episodes, kinds
 
 # Ventricular, VF and VT. The network takes a "strange" beat for normal, though it has a new shape.
 HEADS = {"N": (0.0, 0.0, 0.0), "V": (0.99, 0.0, 0.9), "strange": (0.0, 0.0, 0.0)}
+HEADS["smeared"] = HEADS["V"]
 
 
 def beats(start_s, end_s, bpm, label="N"):
@@ -37,7 +38,7 @@ def read(train, seconds, *, doubt=lambda t_s: 0.0, vfib=lambda t_s: 0.0, finger=
     for end_s in range(2, seconds):
         start_s = end_s - 1 - EVIDENCE_LAG_S
         peaks = [
-            Peak(t_s - start_s, 1.0, *HEADS[label], doubt(t_s), 1.0 if label == "N" else 0.0)
+            Peak(t_s - start_s, 1.0, *HEADS[label], doubt(t_s), 1.0 if label in ("N", "smeared") else 0.0)
             for t_s, label in train
             if start_s <= t_s < start_s + 1
         ]
@@ -107,6 +108,14 @@ def test_vtach_is_five_ventricular_beats_at_over_100(count, bpm):
 )
 def test_a_fast_run_of_strange_beats_is_vtach(label, bpm, alarms):
     assert ("vtach" in kinds(read(beats(0, 19.6, 70) + beats(20, 30, bpm, label), 30))) == alarms
+
+
+@pytest.mark.parametrize(("doubt", "lasts_s", "alarms"), [(0.0, 3, True), (0.25, 3, False), (0.25, 20, True)])
+def test_in_noise_a_run_of_usual_looking_beats_must_last_to_be_vtach(doubt, lasts_s, alarms):
+    train = beats(0, 19.6, 70) + beats(20, 20 + lasts_s, 150, "smeared") + beats(20.5 + lasts_s, 50, 70)
+    findings = read(train, 45, doubt=lambda t_s: doubt)
+    assert [each.raised_s <= 30 for each in episodes(findings, "vtach")] == ([True] if alarms else [])
+    assert bool(findings.overruled) == (doubt > 0)
 
 
 @pytest.mark.parametrize(("doubt", "alarms"), [(0.0, True), (0.4, False)])
