@@ -7,9 +7,9 @@ from analysis.types import Kind
 _PAUSE_S, _ASYSTOLE_S = 3.0, 4.0
 # Noise may hide beats, but not for ever.
 _ASYSTOLE_IN_NOISE_S = 7.0
-_FAINT_BEAT = 0.3
+_FAINT_BEAT, _DISTINCT_BEAT = 0.3, 0.6
 _SLIDING_BASELINE_MV = 1.0
-_SURELY_FIBRILLATING, _PERHAPS_FIBRILLATING = 0.5, 0.3
+_CERTAINLY_FIBRILLATING, _SURELY_FIBRILLATING, _PERHAPS_FIBRILLATING = 0.8, 0.5, 0.3
 # Evidence is summed, so that plain fibrillation alarms in 3 s and a kind that the network half knows later.
 _HARMLESS, _HARMLESS_PER_DOUBT, _VTACH_SHARE = 0.15, 0.5, 0.3
 _MOST_EVIDENCE_PER_S, _ENOUGH_EVIDENCE = 0.4, 0.85
@@ -41,17 +41,21 @@ class ArrestRules:
         now = scene.seconds[-1]
         vfib = now.vfib
         gain = vfib + _VTACH_SHARE * now.vtach - max(_HARMLESS, _HARMLESS_PER_DOUBT * now.doubt)
+        if in_vtach:
+            # Tachycardia has an alarm of its own, and must plainly have turned into something else.
+            has_distinct_beats = sum(peak.strength > _DISTINCT_BEAT for peak in now.peaks) >= 2
+            gain = vfib - (_CERTAINLY_FIBRILLATING if has_distinct_beats else _SURELY_FIBRILLATING)
         gain = min(gain, _MOST_EVIDENCE_PER_S)
         self._evidence = min(max(self._evidence + gain, 0.0), _ENOUGH_EVIDENCE + _MOST_EVIDENCE_PER_S)
-        # Tachycardia has an alarm of its own.
-        least = _SURELY_FIBRILLATING if in_vtach else _HARMLESS
         # Only beats or a flat line prove that fibrillation is over: noise does not.
         is_over = vfib < _HARMLESS and scene.is_clean(1)
-        met = True if self._evidence >= _ENOUGH_EVIDENCE and vfib > least else False if is_over else None
+        met = True if self._evidence >= _ENOUGH_EVIDENCE and vfib > _HARMLESS else False if is_over else None
         if not self._vfib.observe(scene.signs, met=met):
             return None
         finding = "Chaotic waves in place of beats for 3 s or more"
-        return self._raise(scene, Kind.VFIB, scene.explain(finding), is_certain=vfib > 0.8)
+        return self._raise(
+            scene, Kind.VFIB, scene.explain(finding), is_certain=vfib > _CERTAINLY_FIBRILLATING
+        )
 
     def _read_silence(self, scene: Scene) -> str | None:
         train = scene.train

@@ -45,8 +45,8 @@ class Reader:
         is_noisy = arrest is None and not self._vtach.holds and scene.doubt(4) > _UNREADABLE_DOUBT
         is_readable = arrest is None and not is_noisy and train.silence_s < _LONGEST_BEAT_WAIT_S
         rate_bpm = train.heart_rate_bpm() if is_readable else None
-        # Ventricular tachycardia needs no second alarm for being fast or ventricular.
-        if not self._vtach.holds:
+        # VT and VF need no second alarm for being fast or ventricular.
+        if not self._vtach.holds and arrest is not Kind.VFIB:
             self._rates.read(scene, rate_bpm)
         self._irregularity.read(scene, is_readable=is_readable and not self._vtach.holds)
         if self._noisy.observe(scene.signs, met=is_noisy):

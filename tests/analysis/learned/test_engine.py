@@ -59,6 +59,15 @@ def test_each_simulated_rhythm_is_named(rhythm, bpm, expected):
     assert found & LETHAL <= {expected}
 
 
+def test_tachycardia_that_turns_into_fibrillation_alarms_again():
+    findings = watch(frames(ecg(("sinus", 15), ("vtach", 20, 160), ("vfib", 15))))
+    assert [(each.kind, each.raised_s > 35) for each in episodes(findings)] == [
+        ("vtach", False),
+        ("vfib", True),
+    ]
+    assert episodes(findings, "vfib")[0].raised_s <= 45
+
+
 def test_quality_falls_in_noise_and_recovers():
     mv = sinus(60)
     mv[5000:10000] += np.convolve(np.random.default_rng(1).normal(0, 0.35, 5000), np.hanning(12), "same")
