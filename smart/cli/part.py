@@ -22,8 +22,10 @@ def run(args: argparse.Namespace) -> None:
     setproctitle(f"smart part {args.name}")
     start_django()
 
+    from smart.core.changes import start_nudging
     from smart.supervisor import parts
 
+    start_nudging()
     if role == "web":
         parts.run_web(args.host, args.port)
     elif role == "analysis":

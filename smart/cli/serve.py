@@ -38,11 +38,9 @@ def serve(
         _allow_host(args.host)
         open_database()
 
-        from smart.core import changes
         from smart.supervisor import valkey
         from smart.supervisor.supervisor import supervise
 
-        changes.stay_single_threaded()
         if prepare is not None:
             prepare()
 

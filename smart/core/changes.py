@@ -2,8 +2,6 @@
 
 import asyncio
 import contextlib
-import functools
-import os
 import threading
 from typing import Any
 
@@ -16,7 +14,7 @@ from smart.core.models import AuditEntry, Event
 
 EVENTS_GROUP = "events"
 SYSTEM = "system"
-_single_threaded_pid: int | None = None
+_nudge_wanted = threading.Event()
 
 
 def audit(actor: str, action: str, subject: str, detail: dict[str, Any] | None = None) -> None:
@@ -28,28 +26,22 @@ def audit(actor: str, action: str, subject: str, detail: dict[str, Any] | None =
 def announce(collection: str, *keys: str | int) -> None:
     if keys:
         Event.objects.create(at_s=clock.now_s(), collection=collection, keys=[str(key) for key in keys])
-        if os.getpid() != _single_threaded_pid:
-            transaction.on_commit(_nudger(os.getpid()).set)
+        transaction.on_commit(_nudge_wanted.set)
 
 
-def stay_single_threaded() -> None:
-    """For a process that forks. Its events reach the pages a moment later, without a nudge."""
-    global _single_threaded_pid
-    _single_threaded_pid = os.getpid()
+def start_nudging() -> None:
+    """Tell the web processes of each event from now on, from a thread, so that no change waits for Redis.
 
-
-@functools.cache
-def _nudger(pid: int) -> threading.Event:
-    """Tells the web processes that events are waiting, from a thread, so that no change waits for Redis."""
-    wanted = threading.Event()
+    This is for the server's parts only. The web processes also look by themselves, so without a nudge an
+    event merely comes a moment later. A short command would exit under the thread, which can abort Python.
+    """
+    layer = get_channel_layer()
 
     def nudge_for_ever() -> None:
         loop = asyncio.new_event_loop()
-        while wanted.wait():
-            wanted.clear()
-            # The web processes also look by themselves, so a lost nudge only costs time.
+        while _nudge_wanted.wait():
+            _nudge_wanted.clear()
             with contextlib.suppress(RedisError, OSError, RuntimeError):
-                loop.run_until_complete(get_channel_layer().group_send(EVENTS_GROUP, {"type": "nudge"}))
+                loop.run_until_complete(layer.group_send(EVENTS_GROUP, {"type": "nudge"}))
 
     threading.Thread(target=nudge_for_ever, name="nudger", daemon=True).start()
-    return wanted

@@ -2,6 +2,8 @@ import json
 import os
 import signal
 import socket
+import subprocess
+import sys
 import time
 
 import psutil
@@ -26,6 +28,12 @@ def test_a_first_run_says_how_to_create_the_administrator(shared_central):
     assert (weak.returncode, len(weak.stderr.splitlines())) == (1, 1)
     assert "can now log in" in shared_central.run("create-admin", "chief", input=PASSWORD + "\n").stdout
     assert (shared_central.home / "secret-key").stat().st_mode & 0o077 == 0
+
+
+def test_a_short_command_leaves_no_thread_to_abort_its_exit(shared_central):
+    code = "import sys, threading, smart.cli; smart.cli.main(); print(threading.active_count())"
+    command = [sys.executable, "-c", code, "load-site", str(shared_central.folder / "site.json")]
+    assert subprocess.check_output(command, env=shared_central.env, text=True).split()[-1] == "1"
 
 
 def test_a_second_server_on_one_home_gets_one_line(shared_central):
