@@ -68,7 +68,7 @@ class ArrestRules:
         is_clean = is_quiet and scene.is_clean(span_s) and not _may_hide_beats(scene, int(silence_s))
         is_confirmed = is_clean or (scene.pulses is not None and scene.pulses.flat_s >= 2)
 
-        is_pause = is_quiet and is_clean and _PAUSE_S <= ended_s < _ASYSTOLE_S
+        is_pause = is_clean and _PAUSE_S <= ended_s < _ASYSTOLE_S
         if is_pause and _finger_kept_pulsing(scene, ended_s):
             scene.overrule(Kind.PAUSE, scene.explain(f"No beat seen for {ended_s:.1f} s"))
             is_pause = False

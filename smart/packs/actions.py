@@ -2,7 +2,7 @@ from django.db import transaction
 
 from smart.core import clock, tokens
 from smart.core.changes import announce, audit
-from smart.core.errors import Conflict, NotFound, Refused
+from smart.core.errors import Conflict, NotFound
 from smart.packs.models import Pack, UnknownPack
 from smart.places.wearables import claim_tag
 
@@ -77,8 +77,6 @@ def forget_unknown_packs(now_s: float) -> None:
 
 
 def _create(number: str, tag_id: str | None, token_digest: str, actor: str, action: str) -> Pack:
-    if not number:
-        raise Refused("A pack needs a number.")
     if Pack.objects.filter(number=number).exists():
         raise Conflict(f"There is already a pack {number}.")
     pack = Pack.objects.create(number=number, token_digest=token_digest, tag=claim_tag(tag_id, actor=actor))
