@@ -1,6 +1,9 @@
 """Raises the system's own alarms. The sweeper and the listener both run it, and so watch each other."""
 
+import contextlib
 import time
+
+from django.db import IntegrityError
 
 from smart.alarms import actions
 from smart.alarms.kinds import (
@@ -92,7 +95,9 @@ def check(now_s: float) -> None:
     raised = set(Alarm.objects.filter(patient=None, cleared_s=None).values_list("kind", "source"))
     for kind, source, reason in faults:
         if (kind, source) not in raised:
-            actions.raise_alarm(None, kind, reason, at_s=now_s, source=source)
+            # On PostgreSQL another watchdog may raise it in the same instant.
+            with contextlib.suppress(IntegrityError):
+                actions.raise_alarm(None, kind, reason, at_s=now_s, source=source)
     # These have no heartbeat to be missed, so a death's alarm is held until the pages can have shown it.
     unseen = Alarm.objects.filter(kind=PART_FAILED, cleared_s=None, source__in=("web", "links"))
     if any(kind == PART_FAILED for kind, _ in raised):
