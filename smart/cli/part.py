@@ -1,5 +1,6 @@
 import argparse
 import contextlib
+import gc
 import multiprocessing
 import os
 import re
@@ -27,6 +28,8 @@ def run(args: argparse.Namespace) -> None:
     if not listening.is_published():
         listening_from(args).publish()
     start_django()
+    # By default every batch of frames sets off the collector, though nearly all of it is freed without.
+    gc.set_threshold(10_000, 5, 5)
 
     from django.db import Error, connection
 

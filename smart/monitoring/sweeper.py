@@ -1,6 +1,7 @@
-"""Acts on every deadline column, twice a second."""
+"""Acts on every deadline column: twice a second where a call depends on it, and otherwise once."""
 
 import logging
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -28,6 +29,7 @@ from tracking import actions as tracking
 # After a start, a pause or a jump of the clock, packs need a moment to be heard again.
 _START_GRACE_S = 8.0
 _SWEEP_EVERY_S = 0.5
+_CHECK_AFTER_S = 0.9
 _logger = logging.getLogger(__name__)
 _failing_steps: set[str] = set()
 
@@ -35,37 +37,22 @@ _failing_steps: set[str] = set()
 def sweep_until(stop: threading.Event, name: str) -> None:
     leases.ensure_shards()
     started_s, pauses, reserve = time.monotonic(), clock_steps.Settling(), disk.Reserve()
+    checked_s = -math.inf
     while not stop.is_set():
         sweep_s = time.monotonic()
         if pauses.is_on(clock.now_s()):
             started_s = sweep_s
-        steps = [
-            reserve.sweep,
-            clock_steps.sweep,
-            sweep_silent_phones,
-            sweep_silences,
-            sweep_alarms,
-            tracking.sweep,
-            watchdog.check_when_settled,
-        ]
-        failed = [step for step in steps if not attempt(step)]
+        has_worked = _attempt_all(reserve.sweep, clock_steps.sweep, sweep_silent_phones, sweep_alarms)
         # These need Valkey, whose failure has its own alarm.
-        attempt(_dispatch)
-        if sweep_s - started_s >= _START_GRACE_S:
-            attempt(sweep_silent_packs)
-            attempt(sweep_departures)
-        for step in (
-            sweep_pack_fixes,
-            trends.sweep,
-            push.sweep,
-            retriage.sweep,
-            overload.sweep,
-            advice.sweep,
-            viewing.sweep,
-        ):
-            attempt(step)
-        if not failed:
-            attempt(lambda _: parts.beat(name, parts.Role.SWEEPER))
+        _attempt_all(_dispatch, push.sweep, sweep_pack_fixes, trends.sweep, retriage.sweep, advice.sweep)
+        if sweep_s - checked_s >= _CHECK_AFTER_S:
+            checked_s = sweep_s
+            has_worked &= _attempt_all(sweep_silences, tracking.sweep, watchdog.check_when_settled)
+            if sweep_s - started_s >= _START_GRACE_S:
+                _attempt_all(sweep_silent_packs, sweep_departures)
+            _attempt_all(overload.sweep, viewing.sweep)
+            if has_worked:
+                attempt(lambda _: parts.beat(name, parts.Role.SWEEPER))
         stop.wait(sweep_s + _SWEEP_EVERY_S - time.monotonic())
 
 
@@ -84,15 +71,21 @@ def attempt(step: Callable[[float], None]) -> bool:
     return True
 
 
+def _attempt_all(*steps: Callable[[float], None]) -> bool:
+    outcomes = [attempt(step) for step in steps]
+    return all(outcomes)
+
+
 def _dispatch(now_s: float) -> None:
     if parts.heard_within(parts.Role.ANALYSIS, parts.SILENCE_LIMIT_S):
         for lease in leases.claim_expired(now_s):
             tasks.serve_shard.delay(lease.shard, lease.token)
     due = Shard.objects.exclude(archive_due_s__range=(now_s, now_s + 2 * ARCHIVE_EVERY_S))
     indexes = list(due.values_list("index", flat=True))
+    shard_count = Shard.objects.count() if indexes else 0
     for index in indexes:
         # Each shard has its own part of the round, so that they do not take both cores together.
-        past_turn_s = (now_s - ARCHIVE_EVERY_S * index / Shard.objects.count()) % ARCHIVE_EVERY_S
+        past_turn_s = (now_s - ARCHIVE_EVERY_S * index / shard_count) % ARCHIVE_EVERY_S
         if due.filter(index=index).update(archive_due_s=now_s + ARCHIVE_EVERY_S - past_turn_s):
             tasks.archive_shard.apply_async((index,), expires=ARCHIVE_EVERY_S)
             if index == 0:
