@@ -94,6 +94,7 @@ def _time_calls(server: Server, http: httpx.Client) -> dict[str, float]:
         ),
         *("alarms?open=true", "alarms?patient=1", "alarms?newest_first=true&limit=1"),
         *("review/report?{day}", "review/replay?{day}", "audit?limit=1", "audit?people=true&limit=1"),
+        "audit?subject=patient:1&action=respond&actor=system",
     )
     paths = ("/", "/healthz", "/patients/1/handover/", *(f"/api/v1/{each}" for each in calls))
     return {"the console's snapshot": _median_ms(open_console)} | {

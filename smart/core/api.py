@@ -1,6 +1,9 @@
 from typing import Any
 
 from django.db import transaction
+from django.db.models import TextField
+from django.db.models.functions import Cast
+from django.db.models.lookups import Exact
 from django.http import HttpRequest
 from ninja import Body, Query, Router
 from pydantic import BaseModel, Field
@@ -66,9 +69,12 @@ def change_settings(request: HttpRequest, body: Body[SiteSettings]) -> SiteSetti
 @router.get("/audit", response=Page[AuditOut])
 def list_audit(request: HttpRequest, wanted: Query[AuditFilter]) -> Any:
     administrator_of(request)
-    entries = AuditEntry.objects.filter(
-        **wanted.model_dump(include={"subject", "actor", "action"}, exclude_none=True)
-    )
+    columns = wanted.model_dump(include={"actor", "action"}, exclude_none=True)
+    entries = AuditEntry.objects.filter(**columns)
+    if wanted.subject is not None:
+        # A cast hides the column's index, by which SQLite would read all entries of that actor or action.
+        hidden = (Exact(Cast(name, TextField()), value) for name, value in columns.items())
+        entries = AuditEntry.objects.filter(*hidden, subject=wanted.subject)
     if wanted.people:
         entries = entries.exclude(actor=SYSTEM)
     return wanted.cut(

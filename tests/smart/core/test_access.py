@@ -1,12 +1,16 @@
+import itertools
 import json
 import re
 
 import pytest
+from django.db import connection
 from django.test import Client
+from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver
 
 from smart.api import api as ninja_api
 from smart.core import viewing
+from smart.core.changes import audit
 from smart.core.models import AuditEntry
 from smart.staff import actions as staff
 from tests.server import PASSWORD
@@ -179,3 +183,15 @@ def test_the_audit_log_has_one_entry_for_a_run_of_views(cast, api, api_as):
     viewing.sweep(cast.now_s)
     entries = api("get", "/audit", {"actor": "nurse", "action": "view", "people": True}).json()["items"]
     assert [each["subject"] for each in entries] == ["patients", f"patient:{patient.id}"]
+
+
+def test_a_subjects_entries_are_narrowed_without_reading_anybody_elses(api):
+    for actor, action, subject in itertools.product(("ann", "bo"), ("view", "export"), ("pack:1", "pack:2")):
+        audit(actor, action, subject)
+    wanted = {"subject": "pack:1", "actor": "ann", "action": "view"}
+    with CaptureQueriesContext(connection) as queries:
+        (entry,) = api("get", "/audit", wanted).json()["items"]
+    assert wanted.items() <= entry.items()
+    if connection.vendor == "sqlite":
+        plan = connection.cursor().execute(f"EXPLAIN QUERY PLAN {queries[-1]['sql']}").fetchall()
+        assert "(subject=?)" in str(plan)
