@@ -39,7 +39,8 @@ class EnrolForm extends LiveElement {
     this.#givenPack = packNumber;
     if (wanted !== this.hidden) return;
     show(this, wanted);
-    if (wanted) (pack.value ? name : pack).focus();
+    // A redraw can come before `hashchange`, and then the panel around the form is revealed only later in it.
+    if (wanted) queueMicrotask(() => (pack.value ? name : pack).focus());
     store.changed();
   }
 }
