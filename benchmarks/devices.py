@@ -12,9 +12,10 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from websockets.asyncio.client import ClientConnection, connect
+from websockets.asyncio.client import ClientConnection
 
 from benchmarks.server import ZONE_COUNT, Server
+from smart.packs.client import connect_as_pack
 
 FRAME_S = 0.5
 _ECG_HZ, _PLETH_HZ = 250, 60
@@ -55,11 +56,7 @@ async def _read_answers(link: ClientConnection) -> None:
 
 async def _send_frames(url: str, tokens: list[str], spo2_percent: Any, backlog_s: float) -> None:
     loops = [_signals(rate_bpm) for rate_bpm in _RATES_BPM]
-    options: dict[str, Any] = {"proxy": None, "compression": None, "ping_interval": None, "open_timeout": 60}
-    links = [
-        await connect(url, additional_headers={"Authorization": f"Bearer {token}"}, **options)
-        for token in tokens
-    ]
+    links = [await connect_as_pack(url, token, ping_interval=None, open_timeout=60) for token in tokens]
     readers = [asyncio.create_task(_read_answers(link)) for link in links]
     start_s, tick, boot = time.time() - backlog_s, 0, secrets.token_hex(2).encode()
     while not any(reader.done() for reader in readers[tick % _SLOTS :: _SLOTS]):
@@ -96,7 +93,7 @@ async def _send_sightings(udp_port: int, count: int) -> None:
 
 def _run(server: Server, tokens: list[str], spo2_percent: Any, backlog_s: float) -> None:
     async def both() -> None:
-        frames = _send_frames(f"ws://127.0.0.1:{server.port}/ws/pack/", tokens, spo2_percent, backlog_s)
+        frames = _send_frames(server.url, tokens, spo2_percent, backlog_s)
         await asyncio.gather(frames, _send_sightings(server.udp_port, len(tokens) * 6 // 5))
 
     asyncio.run(both())
