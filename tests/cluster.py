@@ -11,20 +11,20 @@ import threading
 from pathlib import Path
 
 import psutil
+import psycopg
 import pytest
 import redis
 
 from tests.server import Central, free_port, wait_until
 
 ROLES = ("web", "analysis", "advice", "jobs", "listener", "sweeper")
+INITDB = shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
+CAN_CLUSTER = bool(INITDB and shutil.which("redis-server"))
 
 
 class Postgres:
     def __init__(self):
-        found = shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
-        if found is None:
-            pytest.skip("PostgreSQL is not installed (Debian: apt-get install postgresql)")
-        self.programs, self.port = Path(found).resolve().parent, free_port()
+        self.programs, self.port = Path(INITDB).resolve().parent, free_port()
         self.folder = Path(tempfile.mkdtemp(prefix="smart-postgres-"))
         self.user = "postgres" if os.geteuid() == 0 else None
         if self.user:
@@ -50,11 +50,14 @@ class Postgres:
 
 
 class Cluster(Central):
-    """A thread starts again whatever dies, as systemd would. `url` is the first web process."""
+    """A thread starts again whatever dies, as systemd would.
 
-    def __init__(self, folder):
-        if not shutil.which("redis-server"):
-            pytest.skip("Redis is not installed (Debian: apt-get install redis-server)")
+    Packs and the API use one web process, at `url`, and pages the other. Only the analysis runs as `module`.
+    """
+
+    def __init__(self, folder, module="smart"):
+        if not CAN_CLUSTER:
+            pytest.skip("PostgreSQL or Redis is missing (Debian: apt-get install postgresql redis-server)")
         self.postgres, port = Postgres(), free_port()
         self.postgres.start()
         self.redis_url = f"redis://127.0.0.1:{port}/0"
@@ -67,13 +70,14 @@ class Cluster(Central):
         for n in (1, 2):
             words = ["part", f"links-{n}", f"--udp-port={self.udp_port}"]
             self.commands[f"links-{n}"] = [sys.executable, "-m", "smart", *words]
-        self.second_url = f"http://127.0.0.1:{second_port}"
+        self.pages_url = f"http://127.0.0.1:{second_port}"
         for n, (port, udp_port) in enumerate(
             [(self.port, self.udp_port), (second_port, free_port(socket.SOCK_DGRAM))], 1
         ):
             for role in ROLES:
                 words = ["part", f"{role}-{n}", f"--port={port}", f"--udp-port={udp_port}"]
-                self.commands[f"{role}-{n}"] = [sys.executable, "-m", "smart", *words]
+                program = module if role == "analysis" else "smart"
+                self.commands[f"{role}-{n}"] = [sys.executable, "-m", program, *words]
 
     def start(self):
         self._launch("valkey")
@@ -95,6 +99,26 @@ class Cluster(Central):
     def child(self, name):
         return self.running.get(name) or self.running[f"{name}-1"]
 
+    def processes(self):
+        return list(self.running.values())
+
+    @contextlib.contextmanager
+    def locked_database(self):
+        with psycopg.connect(self.postgres.url, autocommit=True) as other:
+            names = other.execute("SELECT tablename FROM pg_tables WHERE schemaname = 'public'").fetchall()
+            lock = f"LOCK {', '.join(name for (name,) in names)} IN EXCLUSIVE MODE NOWAIT"
+
+            def take_all():
+                """Waiting for one table while holding another would deadlock with the product."""
+                try:
+                    return other.execute(f"BEGIN; {lock}")
+                except psycopg.errors.LockNotAvailable:
+                    other.execute("ROLLBACK")
+                    return None
+
+            wait_until(take_all)
+            yield
+
     def _is_redis_up(self):
         with contextlib.suppress(redis.RedisError), redis.Redis.from_url(self.redis_url) as client:
             return client.ping()
@@ -102,8 +126,14 @@ class Cluster(Central):
 
     def _launch(self, name):
         with self.log.open("a") as log:
+            # As under systemd, each gets a share of the processor of its own.
             self.running[name] = psutil.Popen(
-                self.commands[name], env=self.env, cwd=self.folder, stdout=log, stderr=log
+                self.commands[name],
+                env=self.env,
+                cwd=self.folder,
+                stdout=log,
+                stderr=log,
+                start_new_session=True,
             )
 
     def _restart_the_dead(self):
@@ -113,3 +143,13 @@ class Cluster(Central):
                     self._launch(name)
             if self._stop.wait(1):
                 return
+
+
+def on_cluster():
+    """All go to one worker, because two clusters at once would starve each other on two cores."""
+    return pytest.param(Cluster, id="cluster", marks=pytest.mark.xdist_group("cluster"))
+
+
+def on_serve(group):
+    """Tests of one group go to one worker, and so share a server."""
+    return pytest.param(Central, id="serve", marks=pytest.mark.xdist_group(f"{group}-serve"))

@@ -2,13 +2,13 @@
 
 import atexit
 import contextlib
-import functools
 import itertools
 import json
 import os
 import re
 import shutil
 import socket
+import sqlite3
 import subprocess
 import sys
 import tempfile
@@ -44,10 +44,12 @@ SITE = {
 
 def wait_until(probe, seconds=30):
     """Return the first true answer of `probe`."""
-    deadline = time.monotonic() + seconds
+    began = time.monotonic()
     while not (answer := probe()):
-        assert time.monotonic() < deadline, f"still not true after {seconds} s"
-        time.sleep(0.1)
+        waited_s = time.monotonic() - began
+        assert waited_s < seconds, f"still not true after {seconds} s"
+        # Most probes are requests, and ten of those a second cost as much as the rest of a server.
+        time.sleep(min(0.5, 0.1 + waited_s / 5))
     return answer
 
 
@@ -137,33 +139,50 @@ class Pack:
                         self.acked = json.loads(link.recv(0.1)).get("ack", self.acked)
 
 
-@functools.cache
-def _empty_database():
-    """Migrating takes seconds, so it is done once."""
-    home = tempfile.mkdtemp(prefix="smart-test-")
-    atexit.register(shutil.rmtree, home)
-    env = os.environ | {"SMART_HOME": home, "PYTHONPATH": str(ROOT)}
-    subprocess.run([sys.executable, "-m", "smart", "migrate"], env=env, check=True, capture_output=True)
-    return Path(home, "smart.sqlite3")
+def _set_up(env, site_file):
+    """Make the database, load the site if there is one, and return an API token."""
+
+    def run(*words):
+        command = [sys.executable, "-m", "smart", *words]
+        return subprocess.run(command, env=env, capture_output=True, text=True, check=True).stdout
+
+    if site_file:
+        run("load-site", site_file)
+    return run("token", "tests").split()[-1]
+
+
+_databases = {}
+
+
+def _ready_database(site_file):
+    """Setting up takes seconds, so it is done once for each site. Returns the file and its token."""
+    site = site_file and site_file.read_text()
+    if site not in _databases:
+        home = tempfile.mkdtemp(prefix="smart-test-")
+        atexit.register(shutil.rmtree, home)
+        env = os.environ | {"SMART_HOME": home, "PYTHONPATH": str(ROOT)}
+        _databases[site] = Path(home, "smart.sqlite3"), _set_up(env, site_file)
+    return _databases[site]
 
 
 class Central:
     def __init__(self, folder, site=SITE, options=(), env=None, module="smart"):
         self.folder, self.home = folder, folder / "home"
         self.port, self.udp_port = free_port(), free_port(socket.SOCK_DGRAM)
-        self.url = f"http://127.0.0.1:{self.port}"
+        self.url = self.pages_url = f"http://127.0.0.1:{self.port}"
         self.env = os.environ | {"SMART_HOME": str(self.home), "PYTHONPATH": str(ROOT)} | (env or {})
         self.options, self.module, self.wrapper = options, module, []
         self.log = folder / "serve.log"
         self.packs, self.process = [], None
         self._numbers = itertools.count(1)
-        if "DATABASE_URL" not in self.env:
+        if site_file := site and folder / "site.json":
+            site_file.write_text(json.dumps(site))
+        if "DATABASE_URL" in self.env:
+            self.token = _set_up(self.env, site_file)
+        else:
+            database, self.token = _ready_database(site_file)
             self.home.mkdir(mode=0o700)
-            shutil.copy(_empty_database(), self.home)
-        if site:
-            (folder / "site.json").write_text(json.dumps(site))
-            self.run("load-site", str(folder / "site.json"))
-        self.token = self.run("token", "tests").stdout.split()[-1]
+            shutil.copy(database, self.home)
         headers = {"Authorization": f"Bearer {self.token}"}
         self.api = httpx.Client(base_url=f"{self.url}/api/v1", headers=headers, timeout=30, trust_env=False)
 
@@ -203,6 +222,15 @@ class Central:
                 if re.search(pattern, " ".join(child.cmdline())):
                     return child
         return None
+
+    def processes(self):
+        return [self.process, *self.process.children()]
+
+    @contextlib.contextmanager
+    def locked_database(self):
+        with contextlib.closing(sqlite3.connect(self.home / "smart.sqlite3", 20)) as other:
+            other.execute("BEGIN IMMEDIATE")
+            yield
 
     def health(self):
         """The parts that have failed, or None if there is no answer."""

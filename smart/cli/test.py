@@ -23,7 +23,7 @@ def run(args: argparse.Namespace) -> None:
     os.environ["SMART_CHROMIUM"] = _find_chromium() or _install_chromium()
     os.chdir(_CHECKOUT)
     # Most tests of the running product spend their time waiting, so more run at once than there are cores.
-    words = args.pytest_arguments or ["--numprocesses=4", "--dist=loadfile", "--no-loadscope-reorder"]
+    words = args.pytest_arguments or ["--numprocesses=4", "--dist=loadgroup", "--no-loadscope-reorder"]
     os.execv(sys.executable, [sys.executable, "-m", "pytest", *words])
 
 

@@ -86,8 +86,9 @@ def read_the_patients_page(page):
 
 def review(page):
     link(page, "Review").click()
-    expect(page.locator("period-replay")).to_contain_text(HOSTILE_NAME)
+    expect(page.locator("period-replay")).to_contain_text(re.compile(r"not live \d"))
     page.get_by_role("slider", name="Moment").press("End")
+    expect(page.get_by_role("region", name="Patients at that moment")).to_contain_text(HOSTILE_NAME)
     button(page, "Previous alarm").click()
     expect(page.get_by_role("region", name="Alarms at that moment")).to_contain_text("Low SpO2")
     assert_accessible(page)

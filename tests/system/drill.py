@@ -5,7 +5,7 @@ import json
 import time
 
 import httpx
-import pytest
+import numpy as np
 
 from tests.pages import Login, Page
 from tests.server import wait_until
@@ -26,22 +26,22 @@ def assert_stored_once(pack):
     """Segments are compared by content, because a clock that was set back changes their order."""
     acked = pack.acked
     segments = pack.central.get(f"/patients/{pack.patient_id}/ecg", start=0, end=1e10)["segments"]
-    stored = sorted(round(200 * value) for each in segments for value in each["mv"])
+    stored = np.sort(np.round(200 * np.array([value for each in segments for value in each["mv"]])))
     frames = pack.frames[: len(stored) // 125]
     assert acked < len(stored) / 125 <= len(pack.frames)
-    sent = sorted(200 * value for frame in frames for value in frame["ecg"]["mv"])
-    assert stored == pytest.approx(sent, abs=0.6)
+    sent = np.sort(200 * np.array([frame["ecg"]["mv"] for frame in frames]), axis=None)
+    np.testing.assert_allclose(stored, sent, rtol=0, atol=0.6)
 
 
 class Drill:
-    def __init__(self, central, page_url=None):
+    def __init__(self, central):
         self.central = central
         central.api.patch("/settings", json={"quiet_s": 10}).raise_for_status()
         self.nurse_id = central.add_caregiver("nurse")["id"]
         central.add_caregiver("charge")
         central.post(f"/caregivers/{self.nurse_id}/shift", on=True)
-        self.phone = Page(Login(page_url or central.url, "nurse"), "/ws/events/?phone=1")
-        self.console = Page(Login(page_url or central.url, "charge"))
+        self.phone = Page(Login(central.pages_url, "nurse"), "/ws/events/?phone=1")
+        self.console = Page(Login(central.pages_url, "charge"))
         self.packs = [central.enrol() for _ in range(8)]
         self.hypoxic = self.packs[0]
         self.hypoxic.extra["spo2"] = 85

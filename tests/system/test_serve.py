@@ -83,6 +83,12 @@ def test_page_sockets_tell_a_stranger_and_another_site_nothing(shared_central, p
         pass
 
 
+def test_every_file_in_the_home_is_private(shared_central):
+    files = [shared_central.home, *shared_central.home.rglob("*")]
+    assert len(files) > 8
+    assert [each for each in files if each.stat().st_mode & 0o077] == []
+
+
 def test_an_interrupt_ends_every_child(central):
     children = central.process.children(recursive=True)
     central.process.send_signal(signal.SIGINT)

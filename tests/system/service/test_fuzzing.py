@@ -8,12 +8,14 @@ import pytest
 from tests.server import wait_until
 
 
+@pytest.mark.usually_on("serve")
+@pytest.mark.spoils_the_server
 @pytest.mark.timeout(900)
 def test_no_call_of_the_api_fails_or_hangs(central, tmp_path):
     """`SMART_FUZZ_EXAMPLES` makes it search longer."""
     pack = central.enrol()
     pack.extra["spo2"] = 75
-    central.add_caregiver("nurse", tag="N1")
+    central.add_caregiver("tagged", tag="N1")
     central.post("/incident", name="Drill", plan="keep")
     wait_until(pack.alarms)
     command = [

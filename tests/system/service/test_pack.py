@@ -11,6 +11,8 @@ import pytest
 from tests.server import ecg_mv, wait_until
 from tests.wire import Cable, SerialDevice, nonin_packet
 
+pytestmark = pytest.mark.usually_on("serve")
+
 
 class Computer:
     def __init__(self, central, folder):
@@ -53,8 +55,8 @@ def board_playing(mv):
 
 
 @pytest.mark.timeout(400)
-def test_a_recording_played_as_a_serial_device_outlasts_two_minutes_without_network(shared_central, tmp_path):
-    central, cable, computer = shared_central, Cable(shared_central.port), Computer(shared_central, tmp_path)
+def test_a_recording_played_as_a_serial_device_outlasts_two_minutes_without_network(central, tmp_path):
+    cable, computer = Cable(central.port), Computer(central, tmp_path)
     mv = np.concatenate([ecg_mv(0, 125), ecg_mv(125, 25, "vf")])
     board = board_playing(mv)
     patient_id = computer.pair(
@@ -77,8 +79,8 @@ def test_a_recording_played_as_a_serial_device_outlasts_two_minutes_without_netw
     assert arrest["state"] == "calling"
 
 
-def test_several_wearers_and_a_restart_in_an_outage(shared_central, tmp_path):
-    central, cable, computer = shared_central, Cable(shared_central.port), Computer(shared_central, tmp_path)
+def test_several_wearers_and_a_restart_in_an_outage(central, tmp_path):
+    cable, computer = Cable(central.port), Computer(central, tmp_path)
     central.run("synthesize", "--out", str(tmp_path / "made"), "sinus:60")
     (record,) = tmp_path.glob("**/*.hea")
     reading = {"spo2": 94, "pulse": 61}
@@ -128,7 +130,7 @@ def test_several_wearers_and_a_restart_in_an_outage(shared_central, tmp_path):
         ("run", "no pack is paired"),
     ],
 )
-def test_a_mistake_gets_one_line(shared_central, tmp_path, words, cause):
-    done = Computer(shared_central, tmp_path).run(*words.replace("URL", shared_central.url).split())
+def test_a_mistake_gets_one_line(central, tmp_path, words, cause):
+    done = Computer(central, tmp_path).run(*words.replace("URL", central.url).split())
     assert (done.returncode, len(done.stderr.splitlines())) == (1, 1)
     assert cause in done.stderr

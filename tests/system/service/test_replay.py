@@ -13,6 +13,7 @@ import pytest
 import wfdb
 
 from analysis.synthetic import EcgGenerator
+from tests.cluster import Cluster
 from tests.server import ROOT, free_port, wait_until
 
 ECG_MV = EcgGenerator(200, seed=5).read(200 * 6).mv.round(3)
@@ -26,12 +27,13 @@ def record(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def replayed(shared_central, record):
-    """The visit that a replay with no options leaves behind."""
-    done = shared_central.run("replay", record, check=False)
+def replayed(central, record):
+    """The visit that a replay leaves behind. Only `serve` can be found with no options."""
+    options = [f"--url={central.url}", f"--token={central.token}"] if isinstance(central, Cluster) else []
+    done = central.run("replay", record, *options, check=False)
     assert done.returncode == 0, done.stderr
     assert "100%" in done.stderr
-    visits = shared_central.get("/patients", discharged=True)["items"]
+    visits = central.get("/patients", discharged=True)["items"]
     (visit,) = (each for each in visits if each["name"] == "Replay: strip")
     return visit
 
@@ -47,17 +49,15 @@ def start_looping(central, record):
     return process, patient
 
 
-def test_a_replay_stores_every_sample_in_real_time_and_leaves_no_alarm(shared_central, replayed):
-    (segment,) = shared_central.get(f"/patients/{replayed['id']}/ecg", start=0, end=time.time())["segments"]
+def test_a_replay_stores_every_sample_in_real_time_and_leaves_no_alarm(central, replayed):
+    (segment,) = central.get(f"/patients/{replayed['id']}/ecg", start=0, end=time.time())["segments"]
     assert segment["mv"] == pytest.approx(ECG_MV, abs=0.003)
     assert replayed["discharged"] - replayed["enrolled"] >= 6
-    assert shared_central.get("/alarms", patient=replayed["id"])["items"] == []
+    assert central.get("/alarms", patient=replayed["id"])["items"] == []
 
 
-def test_the_replayed_visit_comes_back_in_each_format_and_is_audited(shared_central, replayed, tmp_path):
-    files = {
-        kind: export(shared_central, replayed["id"], format=kind) for kind in ("edf", "wfdb", "csv", "fhir")
-    }
+def test_the_replayed_visit_comes_back_in_each_format_and_is_audited(central, replayed, tmp_path):
+    files = {kind: export(central, replayed["id"], format=kind) for kind in ("edf", "wfdb", "csv", "fhir")}
     zipfile.ZipFile(io.BytesIO(files["wfdb"].content)).extractall(tmp_path)
     strip = json.loads(files["fhir"].content)["entry"][-1]["resource"]["component"][0]["valueSampledData"]
     for samples_mv in (
@@ -68,19 +68,19 @@ def test_the_replayed_visit_comes_back_in_each_format_and_is_audited(shared_cent
     ):
         assert samples_mv == pytest.approx(ECG_MV, abs=0.003)
     assert f'filename="visit-{replayed["id"]}-' in files["edf"].headers["Content-Disposition"]
-    entries = shared_central.get("/audit", subject=f"patient:{replayed['id']}")["items"]
+    entries = central.get("/audit", subject=f"patient:{replayed['id']}")["items"]
     assert {each["detail"]["format"] for each in entries if each["action"] == "export"} == set(files)
 
 
-def test_an_export_can_be_cut_to_a_span(shared_central, replayed):
-    (segment,) = shared_central.get(f"/patients/{replayed['id']}/ecg", start=0, end=time.time())["segments"]
-    part = export(shared_central, replayed["id"], format="edf", start=segment["t"] + 1, end=segment["t"] + 3)
+def test_an_export_can_be_cut_to_a_span(central, replayed):
+    (segment,) = central.get(f"/patients/{replayed['id']}/ecg", start=0, end=time.time())["segments"]
+    part = export(central, replayed["id"], format="edf", start=segment["t"] + 1, end=segment["t"] + 3)
     assert edfio.read_edf(part.content).signals[0].data == pytest.approx(ECG_MV[200:600], abs=0.003)
 
 
-def test_an_export_that_cannot_be_made_says_why(shared_central, replayed):
-    silent = shared_central.enrol(start=False).patient_id
-    shared_central.post(f"/patients/{silent}/discharge")
+def test_an_export_that_cannot_be_made_says_why(central, replayed):
+    silent = central.enrol(start=False).patient_id
+    central.post(f"/patients/{silent}/discharge")
     for patient_id, query, cause in (
         (silent, {"format": "edf"}, "No signal"),
         (replayed["id"], {"format": "csv", "end": 5}, "No signal"),
@@ -88,20 +88,18 @@ def test_an_export_that_cannot_be_made_says_why(shared_central, replayed):
         (replayed["id"], {"format": "pdf"}, "format"),
         (999, {"format": "edf"}, "no such patient"),
     ):
-        answer = export(shared_central, patient_id, **query)
+        answer = export(central, patient_id, **query)
         assert answer.is_client_error
         assert cause in answer.json()["detail"]
-    stranger = shared_central.api.get(
-        f"/patients/{replayed['id']}/export?format=csv", headers={"Authorization": ""}
-    )
+    stranger = central.api.get(f"/patients/{replayed['id']}/export?format=csv", headers={"Authorization": ""})
     assert stranger.status_code == 401
 
 
-def test_a_looping_replay_that_is_stopped_discharges_its_patient(shared_central, record):
-    process, patient = start_looping(shared_central, record)
+def test_a_looping_replay_that_is_stopped_discharges_its_patient(central, record):
+    process, patient = start_looping(central, record)
 
     def stored():
-        segments = shared_central.get(f"/patients/{patient['id']}/ecg", start=0, end=time.time())["segments"]
+        segments = central.get(f"/patients/{patient['id']}/ecg", start=0, end=time.time())["segments"]
         return segments[0]["mv"] if segments else []
 
     try:
@@ -110,21 +108,22 @@ def test_a_looping_replay_that_is_stopped_discharges_its_patient(shared_central,
         process.send_signal(signal.SIGTERM)
         process.wait(30)
     assert stored()[len(ECG_MV) :][:100] == pytest.approx(ECG_MV[:100], abs=0.003)
-    assert shared_central.get("/patients")["items"] == []
+    assert central.get("/patients")["items"] == []
 
 
-def test_a_looping_replay_ends_when_a_user_discharges_its_patient(shared_central, record):
-    process, patient = start_looping(shared_central, record)
+def test_a_looping_replay_ends_when_a_user_discharges_its_patient(central, record):
+    process, patient = start_looping(central, record)
     try:
-        shared_central.post(f"/patients/{patient['id']}/discharge")
+        central.post(f"/patients/{patient['id']}/discharge")
         assert process.wait(30) == 0
     finally:
         process.kill()
 
 
-def test_a_replay_does_not_take_over_a_real_pack(shared_central, record):
-    pack = shared_central.add_pack()
-    done = shared_central.run("replay", record, f"--pack={pack.number}", check=False)
+def test_a_replay_does_not_take_over_a_real_pack(central, record):
+    pack = central.add_pack()
+    options = [f"--url={central.url}", f"--token={central.token}", f"--pack={pack.number}"]
+    done = central.run("replay", record, *options, check=False)
     assert f"pack {pack.number} exists" in done.stderr
     with pack.connect() as link:
         link.send(json.dumps(pack.frame(0, time.time())))

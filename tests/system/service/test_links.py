@@ -19,6 +19,8 @@ from standardwebhooks import Webhook
 from tests.pages import Login
 from tests.server import free_port, wait_until
 
+pytestmark = pytest.mark.usually_on("cluster")
+
 
 @contextlib.contextmanager
 def linked(central, kind, **settings):
@@ -64,14 +66,16 @@ class Hospital:
         return [each for given, each in self.received if given == verdict and each["MSH.F9.R1.C2"] == event]
 
 
-def test_hl7_messages_wait_through_an_outage_a_death_and_refusals(shared_central):
-    central, port = shared_central, free_port()
+def test_hl7_messages_wait_through_an_outage_a_death_and_refusals(central):
+    port = free_port()
     with linked(central, "hl7-out", host="127.0.0.1", port=port, vitals_every_s=2):
         pack = central.enrol("Zoë | O'Neil")
         pack.extra["spo2"] = 75
         wait_until(lambda: pack.alarms("spo2_low"))
         assert "Connection refused" in wait_until(lambda: link_alarms(central))[0]
-        central.child("links").kill()
+        for process in central.processes():
+            if "part links" in " ".join(process.cmdline()):
+                process.kill()
         hospital = Hospital(port)
         hospital.verdict = None
         unanswered = wait_until(lambda: hospital.messages(None, "R40"))[0]
@@ -98,8 +102,8 @@ def test_hl7_messages_wait_through_an_outage_a_death_and_refusals(shared_central
     central.post(f"/patients/{pack.patient_id}/discharge")
 
 
-def test_adt_fills_in_and_discharges(shared_central):
-    central, port = shared_central, free_port()
+def test_adt_fills_in_and_discharges(central):
+    port = free_port()
     pack = central.enrol(start=False, record_number="A-17")
     with socket.create_server(("127.0.0.1", port)) as squatter, linked(central, "hl7-in", port=port):
         assert "cannot listen" in wait_until(lambda: link_alarms(central))[0]
@@ -116,8 +120,8 @@ def test_adt_fills_in_and_discharges(shared_central):
                 )
 
 
-def test_an_unanswered_alarm_is_paged_signed_retried_and_taken_back(shared_central):
-    central, posts, status = shared_central, [], [503]
+def test_an_unanswered_alarm_is_paged_signed_retried_and_taken_back(central):
+    posts, status = [], [503]
 
     class Gateway(http.server.BaseHTTPRequestHandler):
         def do_POST(self):
@@ -172,8 +176,8 @@ def mosquitto(folder, port):
             broker.kill()
 
 
-def test_espresense_nodes_become_detectors(shared_central, tmp_path):
-    central, port, tag = shared_central, free_port(), "iBeacon:e5ca1ade-f007-ba11-0000-000000000000-1-7"
+def test_espresense_nodes_become_detectors(central, tmp_path):
+    port, tag = free_port(), "iBeacon:e5ca1ade-f007-ba11-0000-000000000000-1-7"
 
     def is_shown_in(zone, **dbm):
         reports = [

@@ -1,25 +1,14 @@
-"""Trouble with the database, the packs and the pages, under live load."""
+"""Trouble with the database, the packs and the pages, under live load, on `serve` and on a cluster."""
 
-import contextlib
 import json
-import sqlite3
 import time
 
 import pytest
 from websockets.exceptions import ConnectionClosed
 
 from tests.pages import Login
-from tests.server import serving, wait_until
-from tests.system.drill import Drill, assert_stored_once, read_until
-
-
-@pytest.fixture(scope="module")
-def drill(tmp_path_factory):
-    with (
-        serving(tmp_path_factory.mktemp("central"), module="tests.system.poisoned") as central,
-        contextlib.closing(Drill(central)) as drill,
-    ):
-        yield drill
+from tests.server import wait_until
+from tests.system.drill import assert_stored_once, read_until
 
 
 def drops(central, what):
@@ -30,27 +19,13 @@ def drops(central, what):
 
 
 def test_the_database_is_locked(drill):
-    with (
-        drill.fault("database"),
-        contextlib.closing(sqlite3.connect(drill.central.home / "smart.sqlite3", 20)) as other,
-    ):
-        other.execute("BEGIN IMMEDIATE")
+    with drill.fault("database"), drill.central.locked_database():
         acked = drill.hypoxic.acked
         time.sleep(13)
         assert drill.hypoxic.acked > acked + 15
 
 
-def test_the_laptop_sleeps_and_wakes(drill):
-    with drill.fault("no connection"):
-        processes = [drill.central.process, *drill.central.process.children()]
-        for process in processes:
-            process.suspend()
-        time.sleep(32)
-        for process in processes:
-            process.resume()
-    assert any("asleep for" in words for _, words in drill.console.warnings)
-
-
+@pytest.mark.usually_on("serve")
 def test_every_pack_returns_at_once_with_five_minutes_of_backlog(drill):
     returning = [drill.central.enrol(start=False) for _ in range(30)]
     with drill.fault():
@@ -66,6 +41,7 @@ def test_every_pack_returns_at_once_with_five_minutes_of_backlog(drill):
         drill.central.post(f"/patients/{pack.patient_id}/discharge")
 
 
+@pytest.mark.usually_on("cluster")
 def test_a_page_that_stops_reading_loses_waveform_and_costs_nobody_else(drill):
     login = drill.console.login
     with drill.fault(), login.connect("/ws/waves/") as waves:
@@ -79,6 +55,7 @@ def test_a_page_that_stops_reading_loses_waveform_and_costs_nobody_else(drill):
         assert fresh["now"] - min(chunk["t"] for chunk in fresh["chunks"]) < 10
 
 
+@pytest.mark.usually_on("cluster")
 def test_a_page_that_never_answers_its_events_is_dropped(drill):
     with drill.console.login.connect(max_queue=None) as events:
         deadline = time.monotonic() + 120
@@ -88,11 +65,12 @@ def test_a_page_that_never_answers_its_events_is_dropped(drill):
             read_until(events, lambda _: False)
 
 
+@pytest.mark.usually_on("cluster")
 def test_a_phone_vanishes_while_it_is_being_called(drill):
     central = drill.central
     walker_id = central.add_caregiver("walker")["id"]
     central.post(f"/caregivers/{walker_id}/shift", on=True)
-    login = Login(central.url, "walker")
+    login = Login(central.pages_url, "walker")
     with drill.fault() as newcomer, login.connect("/ws/events/?phone=1") as phone:
 
         def calls_me(message):
@@ -109,6 +87,7 @@ def test_a_phone_vanishes_while_it_is_being_called(drill):
         wait_until(lambda: given_up in central.get(f"/alarms/{alarm['id']}")["called"], 20)
 
 
+@pytest.mark.usually_on("cluster")
 def test_a_patient_whose_data_makes_the_analysis_throw_blinds_nobody_else(drill):
     poisoned = [drill.central.enrol() for _ in range(2)]
     with drill.fault():

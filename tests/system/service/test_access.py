@@ -21,34 +21,34 @@ def read_to_the_end(link):
 
 
 @pytest.mark.parametrize("how", ["new token", "retired"])
-def test_revoking_a_packs_token_closes_its_socket(shared_central, how):
-    pack = shared_central.add_pack()
+def test_revoking_a_packs_token_closes_its_socket(central, how):
+    pack = central.add_pack()
     with pack.connect() as link:
         if how == "retired":
-            shared_central.api.delete(f"/packs/{pack.number}").raise_for_status()
+            central.api.delete(f"/packs/{pack.number}").raise_for_status()
         else:
-            shared_central.post(f"/packs/{pack.number}/token")
+            central.post(f"/packs/{pack.number}/token")
         with pytest.raises(ConnectionClosed, match="4401"):
             read_to_the_end(link)
     with pytest.raises(InvalidStatus), pack.connect():
         pass
 
 
-def test_disabling_a_user_closes_their_sockets(shared_central):
-    leaver = shared_central.add_caregiver("leaver")
-    login = Login(shared_central.url, "leaver")
+def test_disabling_a_user_closes_their_sockets(central):
+    leaver = central.add_caregiver("leaver")
+    login = Login(central.pages_url, "leaver")
     with login.connect() as events, login.connect("/ws/waves/") as waves:
         read_until(events, lambda message: message["type"] == "snapshot")
-        shared_central.api.patch(f"/caregivers/{leaver['id']}", json={"enabled": False}).raise_for_status()
+        central.api.patch(f"/caregivers/{leaver['id']}", json={"enabled": False}).raise_for_status()
         for link in (events, waves):
             with pytest.raises(ConnectionClosed, match="4401"):
                 read_to_the_end(link)
 
 
-def test_each_socket_takes_only_its_own_kind_of_caller(shared_central):
-    shared_central.add_caregiver("nosy")
-    pack, url = shared_central.add_pack(), shared_central.url.replace("http", "ws")
-    for token in (pack.token, shared_central.token):
+def test_each_socket_takes_only_its_own_kind_of_caller(central):
+    central.add_caregiver("nosy")
+    pack, url = central.add_pack(), central.url.replace("http", "ws")
+    for token in (pack.token, central.token):
         for path in ("/ws/events/", "/ws/waves/"):
             headers = {"Authorization": f"Bearer {token}"}
             with (
@@ -56,31 +56,31 @@ def test_each_socket_takes_only_its_own_kind_of_caller(shared_central):
                 pytest.raises(ConnectionClosed, match="4401"),
             ):
                 link.recv(10)
-    with pytest.raises(InvalidStatus), Login(shared_central.url, "nosy").connect("/ws/pack/"):
+    with pytest.raises(InvalidStatus), Login(central.pages_url, "nosy").connect("/ws/pack/"):
         pass
-    pack.token = shared_central.token
+    pack.token = central.token
     with pytest.raises(InvalidStatus), pack.connect():
         pass
 
 
-def test_a_technicians_socket_carries_no_record_and_follows_a_change_of_role(shared_central):
-    technician = shared_central.add_caregiver("mender", role="technician")
-    key = str(shared_central.enrol(start=False, complaint="Chest pain", birth_date="1960-01-02").patient_id)
-    with Login(shared_central.url, "mender").connect() as events:
+def test_a_technicians_socket_carries_no_record_and_follows_a_change_of_role(central):
+    technician = central.add_caregiver("mender", role="technician")
+    key = str(central.enrol(start=False, complaint="Chest pain", birth_date="1960-01-02").patient_id)
+    with Login(central.pages_url, "mender").connect() as events:
         shown = read_until(events, lambda message: "state" in message)["state"]["patients"][key]
         assert (shown["name"], shown["complaint"], shown["birth_date"]) == ("Simulated patient", "", None)
-        shared_central.api.patch(f"/patients/{key}", json={"complaint": "Worse"})
+        central.api.patch(f"/patients/{key}", json={"complaint": "Worse"})
         changes = read_until(events, lambda message: key in message.get("changes", {}).get("patients", {}))
         assert "Worse" not in json.dumps(changes)
-        shared_central.api.patch(f"/caregivers/{technician['id']}", json={"role": "nurse"})
+        central.api.patch(f"/caregivers/{technician['id']}", json={"role": "nurse"})
         assert (
             read_until(events, lambda message: "state" in message)["state"]["patients"][key]["complaint"]
             == "Worse"
         )
 
 
-def test_one_pack_cannot_write_as_another(shared_central):
-    honest, other = shared_central.enrol(start=False), shared_central.enrol(start=False)
+def test_one_pack_cannot_write_as_another(central):
+    honest, other = central.enrol(start=False), central.enrol(start=False)
     claims = {"pack": honest.number, "number": honest.number, "patient": honest.patient_id, "wearing_id": 1}
     for pack, extra in ((other, claims), (honest, {})):
         assert honest.stored_mv() == []
@@ -90,16 +90,16 @@ def test_one_pack_cannot_write_as_another(shared_central):
     assert len(honest.stored_mv()) == len(other.stored_mv()) == 125
 
 
-def test_a_packs_fifth_socket_closes_its_first(shared_central):
-    pack = shared_central.add_pack()
+def test_a_packs_fifth_socket_closes_its_first(central):
+    pack = central.add_pack()
     with pack.connect() as first, pack.connect(), pack.connect(), pack.connect(), pack.connect():
         assert "4 sockets" in json.loads(first.recv(10))["error"]
 
 
-def test_a_page_that_floods_its_socket_is_dropped(shared_central):
-    shared_central.add_caregiver("flooder")
+def test_a_page_that_floods_its_socket_is_dropped(central):
+    central.add_caregiver("flooder")
     with (
-        Login(shared_central.url, "flooder").connect() as events,
+        Login(central.pages_url, "flooder").connect() as events,
         pytest.raises(ConnectionClosed, match="4013"),
     ):
         for _ in range(3000):
@@ -107,8 +107,8 @@ def test_a_page_that_floods_its_socket_is_dropped(shared_central):
         read_to_the_end(events)
 
 
-def test_a_huge_upload_is_refused_before_it_is_sent(shared_central):
-    with socket.create_connection(("127.0.0.1", shared_central.port), timeout=10) as link:
+def test_a_huge_upload_is_refused_before_it_is_sent(central):
+    with socket.create_connection(("127.0.0.1", central.port), timeout=10) as link:
         link.sendall(
             b"PUT /api/v1/site/image HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9999999999\r\n\r\n"
         )
@@ -117,44 +117,33 @@ def test_a_huge_upload_is_refused_before_it_is_sent(shared_central):
     assert b"24 MB" in answer
 
 
-def test_an_upload_of_unstated_length_is_cut_off(shared_central):
-    with socket.create_connection(("127.0.0.1", shared_central.port), timeout=10) as link:
+def test_an_upload_of_unstated_length_is_cut_off(central):
+    with socket.create_connection(("127.0.0.1", central.port), timeout=10) as link:
         link.sendall(
             b"PUT /api/v1/site/image HTTP/1.1\r\nHost: localhost\r\nTransfer-Encoding: chunked\r\n\r\n"
         )
         with pytest.raises((ConnectionError, TimeoutError)):
             for _ in range(100):
                 link.sendall(b"100000\r\n" + bytes(2**20) + b"\r\n")
-    assert shared_central.is_healthy()
+    assert central.is_healthy()
 
 
-def test_metrics_count_frames_and_need_a_token(shared_central):
+def test_metrics_count_frames_and_need_a_token(central):
     def read():
-        families = text_string_to_metric_families(
-            shared_central.api.get(f"{shared_central.url}/metrics").text
-        )
+        families = text_string_to_metric_families(central.api.get(f"{central.url}/metrics").text)
         return {
             (each.name, *each.labels.values()): each.value for family in families for each in family.samples
         }
 
     before = read().get(("smart_frames_total", "taken"), 0)
-    pack = shared_central.enrol()
+    pack = central.enrol()
     wait_until(lambda: read().get(("smart_frames_total", "taken"), 0) >= before + 4)
     pack.stop()
     assert 0 <= read()["smart_analysis_lag_seconds", "0"] < 10
-    assert (
-        shared_central.api.get(f"{shared_central.url}/metrics", headers={"Authorization": ""}).status_code
-        == 401
-    )
+    assert central.api.get(f"{central.url}/metrics", headers={"Authorization": ""}).status_code == 401
 
 
-def test_every_file_in_the_home_is_private(shared_central):
-    files = [shared_central.home, *shared_central.home.rglob("*")]
-    assert len(files) > 8
-    assert [each for each in files if each.stat().st_mode & 0o077] == []
-
-
-def test_djangos_deployment_check_is_clean_under_https(shared_central):
+def test_djangos_deployment_check_is_clean_under_https(central):
     command = [sys.executable, ROOT / "manage.py", "check", "--deploy", "--fail-level=WARNING"]
-    env = shared_central.env | {"SMART_HTTPS_ONLY": "1", "DJANGO_SETTINGS_MODULE": "smart.settings"}
+    env = central.env | {"SMART_HTTPS_ONLY": "1", "DJANGO_SETTINGS_MODULE": "smart.settings"}
     assert "no issues" in subprocess.check_output(command, env=env, text=True)

@@ -1,4 +1,4 @@
-"""The same faults on PostgreSQL and Redis. Packs and the API use one web process, and the pages the other."""
+"""What only a cluster can suffer or do."""
 
 import contextlib
 import json
@@ -6,20 +6,11 @@ import time
 
 import pytest
 
-from tests.cluster import Cluster
+from tests.cluster import Cluster, on_cluster
 from tests.server import wait_until
-from tests.system.drill import Drill, assert_stored_once, read_until
+from tests.system.drill import assert_stored_once, read_until
 
-pytestmark = pytest.mark.timeout(400)
-
-
-@pytest.fixture(scope="module")
-def drill(tmp_path_factory):
-    with (
-        Cluster(tmp_path_factory.mktemp("cluster")) as cluster,
-        contextlib.closing(Drill(cluster, cluster.second_url)) as drill,
-    ):
-        yield drill
+pytestmark = pytest.mark.parametrize("drill", [on_cluster()], indirect=True)
 
 
 @contextlib.contextmanager
@@ -89,6 +80,7 @@ def test_a_worker_that_is_stopped_on_purpose_raises_no_alarm(drill):
         assert cluster.is_healthy()
 
 
+@pytest.mark.spoils_the_server
 def test_a_backup_made_while_serving_restores_into_another_database(drill, tmp_path):
     cluster, pack = drill.central, drill.packs[1]
     pack.stop()

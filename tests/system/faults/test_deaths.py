@@ -1,19 +1,14 @@
-"""Processes are killed and frozen under live load."""
+"""The processes of `smart serve` are killed and frozen under live load."""
 
-import contextlib
 import time
 
 import psutil
 import pytest
 
-from tests.server import serving, wait_until
-from tests.system.drill import Drill
+from tests.cluster import on_serve
+from tests.server import wait_until
 
-
-@pytest.fixture(scope="module")
-def drill(tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("central")) as central, contextlib.closing(Drill(central)) as drill:
-        yield drill
+pytestmark = pytest.mark.parametrize("drill", [on_serve("faults")], indirect=True)
 
 
 @pytest.mark.parametrize(
@@ -42,6 +37,17 @@ def test_the_supervisor_is_killed_and_takes_its_children_along(drill):
         )
         time.sleep(4)
         drill.central.start()
+
+
+def test_the_laptop_sleeps_and_wakes(drill):
+    with drill.fault("no connection"):
+        processes = drill.central.processes()
+        for process in processes:
+            process.suspend()
+        time.sleep(32)
+        for process in processes:
+            process.resume()
+    assert any("asleep for" in words for _, words in drill.console.warnings)
 
 
 def test_a_worker_is_frozen_past_its_lease_and_resumed(drill):
