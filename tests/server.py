@@ -86,7 +86,7 @@ class Pack:
         self.patient_id = None
         self.rhythm, self.extra = "sinus", {"spo2": 97, "pulse": 75, "battery": 80}
         self.rhythm_at = lambda seconds: self.rhythm
-        self.frames, self.acked = [], -1
+        self.frames, self.acked, self._t0 = [], -1, None
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._play, daemon=True)
 
@@ -103,8 +103,13 @@ class Pack:
             "ecg": {"fs": RATE_HZ, "mv": samples},
         } | self.extra
 
-    def start(self, backlog_s=0):
+    def record(self, backlog_s):
+        """Make a backlog ahead of `start`. One that trickles in cannot be told from a slow clock."""
         self._t0 = time.time() - backlog_s
+        self.frames = [self.frame(seq, self._t0) for seq in range(2 * backlog_s)]
+
+    def start(self):
+        self._t0 = self._t0 or time.time()
         self._thread.start()
         return self
 

@@ -31,7 +31,9 @@ def test_every_pack_returns_at_once_with_five_minutes_of_backlog(drill):
     with drill.fault():
         returning[0].rhythm_at = lambda seconds: "vf" if 100 < seconds < 130 else "sinus"
         for pack in returning:
-            pack.start(backlog_s=295)
+            pack.record(backlog_s=295)
+        for pack in returning:
+            pack.start()
         wait_until(lambda: all(pack.acked >= 590 for pack in returning), 60)
     (found,) = wait_until(lambda: returning[0].alarms("vfib"))
     assert found["late"]
