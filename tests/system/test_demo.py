@@ -63,8 +63,8 @@ def demo(tmp_path_factory):
 
 
 def test_twenty_marked_patients_are_watched_and_only_the_one_who_fibrillates_has_an_alarm(demo):
-    # Its first seconds are sometimes taken for a ventricular tachycardia, which is lethal too.
-    (arrest,) = wait_until(lambda: [a for a in demo.get("/alarms")["items"] if a["kind"] == "vfib"], 90)
+    (arrest,) = wait_until(lambda: [each for each in demo.get("/alarms")["items"] if each["lethal"]], 90)
+    assert arrest["kind"] == "vfib"
     assert {alarm["patient"] for alarm in demo.get("/alarms")["items"]} - {None} == {arrest["patient"]}
     patients = demo.patients()
     assert len(patients) == 20
