@@ -1,6 +1,3 @@
-import contextlib
-import sqlite3
-
 from playwright.sync_api import expect
 
 from tests.browser.screens import HOSTILE_NAME, assert_accessible, button, link, roster_row, wait_for_sound
@@ -54,8 +51,7 @@ def test_a_technician_sees_the_signal_and_not_the_record(central, visit):
 def test_the_console_sounds_while_the_database_is_locked(central, visit):
     page = visit(central, "/", "nurse")
     page.get_by_role("heading", name="SMART Central").click()
-    with contextlib.closing(sqlite3.connect(central.home / "smart.sqlite3", 20)) as other:
-        other.execute("BEGIN IMMEDIATE")
+    with central.locked_database():
         expect(page.get_by_text("Part of the server has failed: database")).to_be_visible()
         wait_for_sound(page, ringing=True)
     expect(page.get_by_text("Part of the server has failed:")).to_be_hidden()
