@@ -13,7 +13,7 @@ from smart.packs.frames import MAX_FRAME_S, PackFrame
 TRUSTED_LAG_S = 2.0
 CURRENT_LAG_S = 5.0
 MAX_BACKLOG_S = 7 * 86400.0
-_PACE_SPAN_S = 0.9
+_PACE_SPAN_S, _LONG_PACE_SPAN_S = 0.9, 3.9
 _BURST_OVER_S = 0.2
 _QUIET_S = MAX_FRAME_S + 0.5
 _MAX_HELD_FRAMES = 2000
@@ -113,7 +113,10 @@ def _first_offset_s(
         if is_believable(live_boot.offset_s):
             return live_boot.offset_s
         return live_boot.began_s - newest_end_s if has_paused else None
-    earlier = [frame for frame in held if frame.arrived_s <= held[-1].arrived_s - _PACE_SPAN_S]
+    # Times that may be true are worth a longer wait, because a backlog on a bad link can start slowly.
+    may_be_backlog = least_lag_s > TRUSTED_LAG_S and is_believable(0.0)
+    span_s = _LONG_PACE_SPAN_S if may_be_backlog else _PACE_SPAN_S
+    earlier = [frame for frame in held if frame.arrived_s <= held[-1].arrived_s - span_s]
     if earlier:
         gained_s = min(frame.lag_s for frame in earlier) - least_lag_s
         if gained_s < 0.3 * (held[-1].arrived_s - earlier[-1].arrived_s):

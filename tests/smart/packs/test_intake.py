@@ -55,6 +55,24 @@ def test_a_first_contact_with_a_backlog_keeps_its_true_times(cast, pack, patient
     assert feed.acks == {"b1": feed.next_seq - 1}
 
 
+def test_a_backlog_that_starts_slowly_is_not_taken_for_a_slow_clock(cast, pack, patient):
+    feed = Feed(cast, pack)
+    backlog = feed.play(60, lost=True)
+    for seq in backlog[:7]:
+        feed.send(seq)
+        feed.play(0.5, lost=True)
+    feed.send(*range(7, feed.next_seq))
+    feed.play(3)
+    assert stored(patient) == [(pytest.approx(feed.t0_s, abs=0.01), list(range(feed.next_seq)))]
+
+
+def test_a_slow_clock_that_might_be_true_is_judged_within_five_seconds(cast, pack, patient):
+    cast.now_s += 600
+    feed = Feed(cast, pack, -60)
+    feed.play(4.5)
+    assert stored(patient) == [(pytest.approx(feed.t0_s, abs=0.01), list(range(9)))]
+
+
 def test_a_burst_that_ends_in_the_present_is_acknowledged_without_waiting_for_more(cast, pack, patient):
     feed = Feed(cast, pack)
     feed.send(*feed.play(10, lost=True))
