@@ -2,6 +2,9 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
+
+from django.db.models import QuerySet
 
 import analysis
 from analysis import Condition, Findings, Frame, Kind, Limits, Overruled, Passage, Reading
@@ -10,7 +13,7 @@ from smart.alarms.models import BACKLOG
 from smart.core import site_settings
 from smart.monitoring.lanes import Lanes
 from smart.packs.frames import PackFrame
-from smart.patients.models import Wearing
+from smart.patients.models import Patient, Wearing
 
 LIVE = ""
 _ROSTER_EVERY_S = 1.0
@@ -49,6 +52,9 @@ class Ward:
         self.beds: dict[int, Bed] = {}
         self._monitor = analysis.Monitor(*choice, passages=True)
         self._roster_read_s = -_ROSTER_EVERY_S
+        # Working out everybody's limits each second would take a tenth of the analysis's time.
+        self._site: site_settings.SiteSettings | None = None
+        self._limits: dict[int, tuple[list[Any], Limits]] = {}
 
     def analyse(self, frames: Sequence[PackFrame], now_s: float) -> Outcome:
         wearing_ids = {frame.wearing_id for frame in frames if frame.wearing_id is not None}
@@ -102,17 +108,23 @@ class Ward:
     def _read_roster(self, sending_ids: set[int], now_s: float) -> None:
         self._roster_read_s = now_s
         site = site_settings.current()
-        present = Wearing.objects.filter(patient__discharged_s=None).select_related("patient")
-        wearings = {wearing.id: wearing for wearing in present.filter(shard=self.shard, ended_s=None)}
-        for wearing in present.filter(id__in=(sending_ids | self.beds.keys()) - wearings.keys()):
-            wearings[wearing.id] = wearing
+        present = Wearing.objects.filter(patient__discharged_s=None)
+        wearings = _rows(present.filter(shard=self.shard, ended_s=None))
+        if other_ids := (sending_ids | self.beds.keys()) - wearings.keys():
+            wearings |= _rows(present.filter(id__in=other_ids))
         for wearing_id in self.beds.keys() - wearings.keys():
             self._forget(wearing_id, LIVE, BACKLOG)
             del self.beds[wearing_id]
-        for wearing_id, wearing in wearings.items():
-            limits = wearing.patient.limits(site)
-            bed = self.beds.setdefault(wearing_id, Bed(wearing.patient_id, limits, is_worn=True))
-            bed.is_worn = wearing.ended_s is None
+        known_limits = self._limits if site == self._site else {}
+        self._site, self._limits = site, {}
+        for wearing_id, (patient_id, ended_s, *facts) in wearings.items():
+            known_facts, limits = known_limits.get(wearing_id, (None, None))
+            if limits is None or facts != known_facts:
+                limits = Patient(**dict(zip(Patient.LIMITS_DEPEND_ON, facts, strict=True))).limits(site)
+            self._limits[wearing_id] = facts, limits
+            if (bed := self.beds.get(wearing_id)) is None:
+                bed = self.beds[wearing_id] = Bed(patient_id, limits, is_worn=True)
+            bed.is_worn = ended_s is None
             if not bed.is_worn:
                 self._forget(wearing_id, LIVE)
             if abs(now_s - bed.backlog_seen_s) > _BACKLOG_IDLE_S:
@@ -126,6 +138,11 @@ class Ward:
         for lane in lanes:
             if self.beds[wearing_id].fed_s.pop(lane, None) is not None:
                 self._monitor.remove((wearing_id, lane))
+
+
+def _rows(wearings: QuerySet[Wearing]) -> dict[int, list[Any]]:
+    facts = (f"patient__{name}" for name in Patient.LIMITS_DEPEND_ON)
+    return {id: row for id, *row in wearings.values_list("id", "patient_id", "ended_s", *facts)}
 
 
 def _worsened_s(condition: Condition, findings: Findings, limits: Limits) -> float | None:

@@ -15,6 +15,9 @@ class Patient(models.Model):
         EXPECTANT = "expectant"
         DEAD = "dead"
 
+    # The analysis reads only these to work out `limits`.
+    LIMITS_DEPEND_ON = ("birth_date", "enrolled_s", "stated_age_years", "stated_child", "own_limits")
+
     name = models.CharField(max_length=200)
     birth_date = models.DateField(null=True)
     stated_age_years = models.FloatField(null=True)

@@ -1,3 +1,5 @@
+from datetime import date
+
 import msgspec
 import pytest
 
@@ -5,6 +7,7 @@ import analysis
 from smart.alarms import strips
 from smart.alarms.models import Alarm, Call, OverruledAlarm
 from smart.console.state import present_moment
+from smart.core import site_settings
 from smart.monitoring import contact, leases, reporting, vitals
 from smart.monitoring.shard_server import ShardServer
 from smart.patients import actions as patients
@@ -112,6 +115,23 @@ def test_an_arrest_in_a_backlog_is_reported_late_with_its_true_time(patient, wor
 def test_a_patients_own_limit_takes_effect(patient, worker, feed):
     feed.play(10, worker.work, rhythm="sinus")
     patients.set_limits(patient.id, {"rate_high_bpm": 65}, actor="test")
+    feed.play(30, worker.work, rhythm="sinus")
+    assert kinds() == ["tachycardia"]
+
+
+@pytest.mark.parametrize(
+    "details", [{"age_years": 0.5}, {"age_group": "child"}, {"birth_date": date.fromtimestamp(1.79e9)}]
+)
+def test_a_corrected_age_brings_its_limits(patient, worker, feed, details):
+    feed.play(2, worker.work, rhythm="sinus", pulse=62)
+    patients.update_details(patient.id, details, actor="test")
+    feed.play(30, worker.work, rhythm="sinus", pulse=62)
+    assert "pulse_low" in kinds()
+
+
+def test_a_change_of_the_sites_limits_takes_effect(patient, worker, feed):
+    feed.play(2, worker.work, rhythm="sinus")
+    site_settings.change({"adult_limits": {"rate_high_bpm": 65}}, actor="test")
     feed.play(30, worker.work, rhythm="sinus")
     assert kinds() == ["tachycardia"]
 
