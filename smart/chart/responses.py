@@ -6,8 +6,8 @@ from pydantic import BaseModel
 
 from smart.alarms.models import Alarm, Call
 from smart.alarms.routing import Result
+from smart.core import audit_log
 from smart.core.changes import SYSTEM
-from smart.core.models import AuditEntry
 from smart.staff.models import Caregiver
 
 _CALL_ENDINGS: dict[str, str] = {
@@ -37,11 +37,9 @@ def steps_by_alarm(alarms: Sequence[Alarm]) -> dict[int, list[Step]]:
                 (call.ended_s, _CALL_ENDINGS[call.result].format(call.caregiver.name))
             )
     subjects = {f"alarm:{alarm_id}": each for alarm_id, each in steps.items()}
-    # Asked for the actions too, SQLite would read every entry that ever had one of them.
-    for entry in AuditEntry.objects.filter(subject__in=subjects).order_by("id"):
-        if entry.action in _ACTIONS:
-            text = _ACTIONS[entry.action].format(names.get(entry.actor, entry.actor))
-            subjects[entry.subject].append((entry.at_s, text))
+    for entry in audit_log.about(subjects, action=_ACTIONS).order_by("id"):
+        text = _ACTIONS[entry.action].format(names.get(entry.actor, entry.actor))
+        subjects[entry.subject].append((entry.at_s, text))
     for alarm in alarms:
         if alarm.cleared_s is not None:
             steps[alarm.id].append((alarm.cleared_s, "The condition ended"))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from pydantic import BaseModel
 
-from smart.core.models import AuditEntry
+from smart.core import audit_log
 from smart.patients.models import Patient, Wearing
 from tracking.models import Stay
 
@@ -35,15 +35,13 @@ def track_of(patient: Patient) -> list[Place]:
 
 def _tags_worn(wearing: Wearing) -> Iterator[tuple[str, float, float]]:
     """The pack may have another tag by now. The audit log knows which it had when."""
-    entries = AuditEntry.objects.filter(subject=f"pack:{wearing.pack.number}").order_by("id")
+    entries = audit_log.about([f"pack:{wearing.pack.number}"]).order_by("id")
     changes = [
         (at_s, detail["tag"]) for at_s, detail in entries.values_list("at_s", "detail") if "tag" in detail
     ]
-    changes = [(-math.inf, changes[0][1] if changes else wearing.pack.tag_id), *changes[1:]]
-    ends_s = [*(at_s for at_s, _ in changes[1:]), math.inf]
-    for (fitted_s, tag_id), removed_s in zip(changes, ends_s, strict=True):
+    for tag_id, fitted_s, removed_s in audit_log.tags_held(changes, wearing.pack.tag_id):
         from_s, until_s = max(fitted_s, wearing.started_s), min(removed_s, wearing.ended_s or math.inf)
-        if tag_id and from_s < until_s:
+        if from_s < until_s:
             yield tag_id, from_s, until_s
 
 

@@ -1,14 +1,11 @@
 from typing import Any
 
 from django.db import transaction
-from django.db.models import TextField
-from django.db.models.functions import Cast
-from django.db.models.lookups import Exact
 from django.http import HttpRequest
 from ninja import Body, Query, Router
 from pydantic import BaseModel, Field
 
-from smart.core import site_settings
+from smart.core import audit_log, site_settings
 from smart.core.access import administrator_of
 from smart.core.changes import SYSTEM, announce
 from smart.core.models import AuditEntry, Part
@@ -70,11 +67,10 @@ def change_settings(request: HttpRequest, body: Body[SiteSettings]) -> SiteSetti
 def list_audit(request: HttpRequest, wanted: Query[AuditFilter]) -> Any:
     administrator_of(request)
     columns = wanted.model_dump(include={"actor", "action"}, exclude_none=True)
-    entries = AuditEntry.objects.filter(**columns)
-    if wanted.subject is not None:
-        # A cast hides the column's index, by which SQLite would read all entries of that actor or action.
-        hidden = (Exact(Cast(name, TextField()), value) for name, value in columns.items())
-        entries = AuditEntry.objects.filter(*hidden, subject=wanted.subject)
+    if wanted.subject is None:
+        entries = AuditEntry.objects.filter(**columns)
+    else:
+        entries = audit_log.about([wanted.subject], **{name: [value] for name, value in columns.items()})
     if wanted.people:
         entries = entries.exclude(actor=SYSTEM)
     return wanted.cut(

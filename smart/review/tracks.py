@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from smart.core import audit_log
 from smart.core.models import AuditEntry
 from smart.patients.models import Wearing
 from smart.review.period import Period
@@ -51,12 +52,10 @@ class Tracks:
         self, subject: str, tag_id: str | None, from_s: float = 0, until_s: float = math.inf
     ) -> Iterator[Leg]:
         """`subject` is the holder as the audit log names it, and `tag_id` the tag that it has now."""
-        changes = self._tag_changes.get(subject) or [(0.0, tag_id)]
-        starts_s = [0.0, *(at_s for at_s, _ in changes[1:])]
-        for (_, held), fitted_s, removed_s in zip(changes, starts_s, [*starts_s[1:], math.inf], strict=True):
+        for held, fitted_s, removed_s in audit_log.tags_held(self._tag_changes.get(subject, []), tag_id):
             first_s = max(fitted_s, from_s, self._period.start)
             last_s = min(removed_s, until_s, self._period.end)
-            stays = self._stays.get(held or "", [])
+            stays = self._stays.get(held, [])
             first = max(0, bisect.bisect_right(stays, first_s, key=lambda stay: stay.from_s) - 1)
             for stay in stays[first : bisect.bisect_left(stays, last_s, key=lambda stay: stay.from_s)]:
                 leg = stay._replace(from_s=max(stay.from_s, first_s), until_s=min(stay.until_s, last_s))
