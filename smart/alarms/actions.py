@@ -1,6 +1,8 @@
 """What conditions and the passing of time do to alarms. What people do is in `responses`."""
 
-from django.db import transaction
+import contextlib
+
+from django.db import IntegrityError, transaction
 from django.db.models import Q, QuerySet
 
 from smart.alarms import calling, strips
@@ -73,6 +75,12 @@ def raise_alarm(
         alarm.due_s = alarm.closed_s + calling.quiet_s(alarm)
     calling.save(alarm)
     return alarm
+
+
+def raise_system_alarm(kind: str, reason: str, *, at_s: float, source: str) -> None:
+    # With no patient's row to lock, another process may raise it in the same instant. Then that one stands.
+    with contextlib.suppress(IntegrityError):
+        raise_alarm(None, kind, reason, at_s=at_s, source=source)
 
 
 @transaction.atomic

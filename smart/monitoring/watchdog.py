@@ -1,9 +1,6 @@
 """Raises the system's own alarms. The sweeper and the listener both run it, and so watch each other."""
 
-import contextlib
 import time
-
-from django.db import IntegrityError
 
 from smart.alarms import actions
 from smart.alarms.kinds import (
@@ -95,9 +92,7 @@ def check(now_s: float) -> None:
     raised = set(Alarm.objects.filter(patient=None, cleared_s=None).values_list("kind", "source"))
     for kind, source, reason in faults:
         if (kind, source) not in raised:
-            # On PostgreSQL another watchdog may raise it in the same instant.
-            with contextlib.suppress(IntegrityError):
-                actions.raise_alarm(None, kind, reason, at_s=now_s, source=source)
+            actions.raise_system_alarm(kind, reason, at_s=now_s, source=source)
     # These have no heartbeat to be missed, so a death's alarm is held until the pages can have shown it.
     unseen = Alarm.objects.filter(kind=PART_FAILED, cleared_s=None, source__in=("web", "links"))
     if any(kind == PART_FAILED for kind, _ in raised):
@@ -112,7 +107,7 @@ def report_death(name: str, now_s: float) -> None:
     """For the supervisor, which sees a death before any heartbeat is missed."""
     parts.mark_dead(name)
     kind, source, reason = _fault(name)
-    actions.raise_alarm(None, kind, reason, at_s=now_s, source=source)
+    actions.raise_system_alarm(kind, reason, at_s=now_s, source=source)
 
 
 def _fault(name: str) -> tuple[str, str, str]:
