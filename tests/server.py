@@ -144,16 +144,16 @@ class Pack:
                         self.acked = json.loads(link.recv(0.1)).get("ack", self.acked)
 
 
+def run_smart(env, *words, check=True, **options):
+    command = [sys.executable, "-m", "smart", *words]
+    return subprocess.run(command, env=env, capture_output=True, text=True, check=check, **options)
+
+
 def _set_up(env, site_file):
     """Make the database, load the site if there is one, and return an API token."""
-
-    def run(*words):
-        command = [sys.executable, "-m", "smart", *words]
-        return subprocess.run(command, env=env, capture_output=True, text=True, check=True).stdout
-
     if site_file:
-        run("load-site", site_file)
-    return run("token", "tests").split()[-1]
+        run_smart(env, "load-site", site_file)
+    return run_smart(env, "token", "tests").stdout.split()[-1]
 
 
 _databases = {}
@@ -191,9 +191,8 @@ class Central:
         headers = {"Authorization": f"Bearer {self.token}"}
         self.api = httpx.Client(base_url=f"{self.url}/api/v1", headers=headers, timeout=30, trust_env=False)
 
-    def run(self, *words, check=True, **options):
-        command = [sys.executable, "-m", "smart", *words]
-        return subprocess.run(command, env=self.env, capture_output=True, text=True, check=check, **options)
+    def run(self, *words, **options):
+        return run_smart(self.env, *words, **options)
 
     def start(self):
         command = [

@@ -8,7 +8,7 @@ import time
 import numpy as np
 import pytest
 
-from tests.server import ecg_mv, wait_until
+from tests.server import ecg_mv, run_smart, wait_until
 from tests.wire import Cable, SerialDevice, nonin_packet
 
 pytestmark = pytest.mark.usually_on("serve")
@@ -20,8 +20,7 @@ class Computer:
         self.env = central.env | {"SMART_HOME": str(folder / "pi")}
 
     def run(self, *words):
-        command = [sys.executable, "-m", "smart", "pack", *words]
-        return subprocess.run(command, env=self.env, capture_output=True, text=True, check=False)
+        return run_smart(self.env, "pack", *words, check=False)
 
     def pair(self, number, *devices, url=None):
         code = self.central.post("/pairings", number=number)["code"]
