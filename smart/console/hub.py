@@ -19,7 +19,8 @@ from smart.core.threads import DatabaseThread
 from smart.phone import lock, ringing
 from smart.staff.actions import hear_phones
 
-_VITALS_EVERY_S = 1.0
+# A new SpO2 waits up to this long, of the 1.5 s that it has to reach the page.
+_VITALS_EVERY_S = 0.7
 _LOOK_EVERY_S = 0.5
 _SHORTEST_PAUSE_S = 0.05
 _PHONES_EVERY_S = 2.0
