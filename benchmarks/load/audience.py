@@ -118,7 +118,9 @@ class Audience:
 
     def _read_vitals(self, message: _Message, now_s: float) -> None:
         self._is_shedding = "traces" in message.shed
-        self.troubles.update(f"seconds without {each}" for each in (*message.failed_parts, *message.shed))
+        self.troubles.update(
+            f"vitals messages without {each}" for each in (*message.failed_parts, *message.shed)
+        )
         for patient_id, vitals in msgspec.json.decode(message.patients, type=dict[int, _Vitals]).items():
             if vitals.spo2 == 75 and patient_id in self._fell_s:
                 # On average the next frame leaves half a frame after the change.

@@ -54,6 +54,7 @@ class Hub:
         self._locked_views: dict[Page, state.State] = {}
         self._phones_heard: set[int] = set()
         self._reader = DatabaseThread("hub")
+        self._vitals_reader = DatabaseThread("hub-vitals")
         # A write may wait for the database's lock, and must not hold up the events meanwhile.
         self._writer = DatabaseThread("hub-writer")
         self._tasks: list[asyncio.Task[None]] = []
@@ -95,6 +96,7 @@ class Hub:
     async def _feed_pages(self) -> None:
         feed: state.ChangeFeed | None = None
         vitals_due_s = 0.0
+        telling_vitals: asyncio.Task[None] | None = None
         while True:
             await _wait(self._changed, min(_LOOK_EVERY_S, vitals_due_s - time.monotonic()))
             try:
@@ -113,7 +115,10 @@ class Hub:
                     await self._tell_snapshot(joining)
                 if joining or time.monotonic() >= vitals_due_s:
                     vitals_due_s = time.monotonic() + _VITALS_EVERY_S
-                    await self._tell_vitals(await self._reader.run(state.present_moment, clock.now_s()))
+                    # Alarms do not wait for vitals. But pages take vitals for a sign of life, so these are
+                    # sent only from here, where the changes have just been read.
+                    if telling_vitals is None or telling_vitals.done():
+                        telling_vitals = asyncio.create_task(self._tell_vitals())
             except Exception:
                 # Pages that hear nothing say so themselves.
                 _logger.exception("pages could not be fed")
@@ -150,10 +155,14 @@ class Hub:
         me = self._state["caregivers"].get(str(page.caregiver_id), {})
         return roles.is_limited(me.get("role"), is_administrator=me.get("administrator", False))
 
-    async def _tell_vitals(self, vitals: dict[str, Any]) -> None:
-        await _tell_unlocked(self._pages, "vitals", vitals)
-        for page, view in list(self._locked_views.items()):
-            await page.tell("vitals", ringing.locked_vitals(vitals, view))
+    async def _tell_vitals(self) -> None:
+        try:
+            vitals = await self._vitals_reader.run(state.present_moment, clock.now_s())
+            await _tell_unlocked(self._pages, "vitals", vitals)
+            for page, view in list(self._locked_views.items()):
+                await page.tell("vitals", ringing.locked_vitals(vitals, view))
+        except Exception:
+            _logger.exception("pages could not be given the vital signs")
 
     async def _listen_for_nudges(self) -> None:
         layer = get_channel_layer()
