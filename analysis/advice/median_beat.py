@@ -13,6 +13,7 @@ from analysis.traces import RATE_HZ
 BEFORE, LENGTH = 112, 304
 _MOST_BEATS, _FEWEST_BEATS = 11, 3
 _RAMP = np.arange(LENGTH, dtype=np.float32) - BEFORE
+_CENTRED_RAMP, _RAMP_SQUARES = _RAMP - _RAMP.mean(), np.float32(LENGTH * _RAMP.var())
 
 
 @dataclass(slots=True)
@@ -33,14 +34,14 @@ def median_beat(tape: Tape, beats: Sequence[TapedBeat]) -> MedianBeat | None:
     chosen = (regular if len(regular) >= _FEWEST_BEATS else alike)[-_MOST_BEATS:]
     if len(chosen) < _FEWEST_BEATS:
         return None
-    rows = np.stack([tape.cut(round(taped.position) - BEFORE, LENGTH) for taped in chosen])
+    rows = np.array([tape.cut(round(taped.position) - BEFORE, LENGTH) for taped in chosen])
     rows = rows[np.isfinite(rows.sum(axis=1))]
     if len(rows) < _FEWEST_BEATS:
         return None
     # Only each beat's own offset and tilt are wander. What they share is the heart's.
     rows -= rows.mean(axis=1, keepdims=True)
-    tilts = (rows * _RAMP).sum(axis=1) / np.float32(LENGTH * _RAMP.var())
-    rows -= (tilts - median(tilts.tolist()))[:, None] * (_RAMP - _RAMP.mean())
+    tilts = (rows * _RAMP).sum(axis=1) / _RAMP_SQUARES
+    rows -= (tilts - median(tilts.tolist()))[:, None] * _CENTRED_RAMP
     rows.sort(axis=0)
     third = len(rows) // 3
     scatter_mv = float((rows[-1 - third] - rows[third]).mean())

@@ -16,6 +16,8 @@ FILLING_BEATS = 10
 _MEAN_BEATS, _SETTLING_BEATS, _MERGED_BEATS = 15, 5, 8
 _JUMP = 2.5
 _LOWEST_THRESHOLD = 0.1
+# So many patients' rows fit into the processor's cache.
+_AT_ONCE = 24
 
 
 class Subspace:
@@ -25,17 +27,23 @@ class Subspace:
 
 def score_and_learn(subspaces: Sequence[Subspace], vectors: Sequence[Samples]) -> list[float]:
     """Each vector's distance from its patient's leading components, which then learn from it."""
-    rows = np.stack([subspace.rows for subspace in subspaces])
-    new = np.stack(vectors).astype(float)[:, None, :]
-    leading = rows[:, -COMPONENTS:]
+    groups = (slice(first, first + _AT_ONCE) for first in range(0, len(vectors), _AT_ONCE))
+    return [error for group in groups for error in _score_and_learn(subspaces[group], vectors[group])]
+
+
+def _score_and_learn(subspaces: Sequence[Subspace], vectors: Sequence[Samples]) -> list[float]:
+    rows = np.empty((len(vectors), _KEPT + 1, LENGTH))
+    for own, subspace, vector in zip(rows, subspaces, vectors, strict=True):
+        own[:-1], own[-1] = subspace.rows, vector
+    leading, new = rows[:, -1 - COMPONENTS : -1], rows[:, -1:]
     variances = np.einsum("pcs,pcs->pc", leading, leading)
     # Directions that are numerically nothing are left out.
     weights = (new @ leading.mT) / np.maximum(variances, 1e-9 * variances[:, -1:] + 1e-30)[:, None]
     errors = np.linalg.norm(new - weights @ leading, axis=(1, 2))
-    rows = np.concatenate((rows * FORGETTING**0.5, new), axis=1)
-    turned = np.linalg.eigh(rows @ rows.mT)[1][:, :, 1:].mT @ rows
-    for subspace, own in zip(subspaces, turned, strict=True):
-        subspace.rows[:] = own
+    rows[:, :-1] *= FORGETTING**0.5
+    turns = np.linalg.eigh(rows @ rows.mT)[1][:, :, 1:].mT
+    for subspace, turn, own in zip(subspaces, turns, rows, strict=True):
+        np.matmul(turn, own, out=subspace.rows)
     return errors.tolist()
 
 

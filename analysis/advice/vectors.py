@@ -51,7 +51,7 @@ class Cutter:
 def cut_beats(cutters: Sequence[Cutter], tapes: Sequence[Tape], beats: Sequence[TapedBeat]) -> None:
     """One beat of each patient. Ectopic beats, their neighbours and those with a hole get no vector."""
     centres = [round(taped.position) for taped in beats]
-    windows = np.stack([t.cut(c - REACH, 2 * REACH + 1) for t, c in zip(tapes, centres, strict=True)])
+    windows = np.array([t.cut(c - REACH, 2 * REACH + 1) for t, c in zip(tapes, centres, strict=True)])
     shifts = _align(cutters, windows, np.array([taped.beat.label == "N" for taped in beats]))
     for cutter, tape, taped, centre, shift in zip(
         cutters, tapes, beats, centres, shifts.tolist(), strict=True
@@ -97,7 +97,7 @@ def _align(cutters: Sequence[Cutter], windows: Samples, is_normal: NDArray[np.bo
     usable = is_normal & np.isfinite(around.sum(axis=1))
     around = np.where(usable[:, None], around, np.float32(0))
     middle = around[:, _MOST_SHIFT:-_MOST_SHIFT]
-    templates = np.stack([cutter.template for cutter in cutters])
+    templates = np.array([cutter.template for cutter in cutters])
     templates += (
         usable[:, None] * (middle - middle.mean(1, keepdims=True) - templates) / _TEMPLATE_MEMORY_BEATS
     )

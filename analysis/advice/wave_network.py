@@ -16,6 +16,8 @@ BOUNDARIES = ("p_on", "p_off", "qrs_on", "qrs_off", "t_off")
 DILATIONS, KERNEL = (1, 2, 4, 8, 16, 2), 5
 # The network sees every second sample.
 TIMES_S = ((np.arange(0, LENGTH, 2) - BEFORE) / RATE_HZ).astype(np.float32)
+# So many beats' layers fit into the processor's cache.
+_AT_ONCE = 12
 _SMALLEST_WAVE_MV = 0.01
 _USUAL_QTC_S, _QTC_SPREAD_S = 0.43, 0.1
 
@@ -39,6 +41,10 @@ class WaveNetwork:
 
     def mark(self, beats: Sequence[MedianBeat]) -> NDArray[np.float64]:
         """Seconds from R for each beat and boundary; NaN where there is no such wave."""
+        firsts = range(0, len(beats), _AT_ONCE)
+        return np.concatenate([self._mark(beats[first : first + _AT_ONCE]) for first in firsts])
+
+    def _mark(self, beats: Sequence[MedianBeat]) -> NDArray[np.float64]:
         beats_mv = np.stack([beat.mv for beat in beats])
         rr_s = np.array([beat.rr_s for beat in beats], np.float32)
         upright = network_input(beats_mv, rr_s)
