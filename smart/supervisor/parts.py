@@ -21,7 +21,16 @@ _MOST_FILES = 16_384
 _ADVICE_NICENESS, _JOBS_NICENESS = 10, 5
 
 
+def _use_uvloop() -> None:
+    """Before Daphne is imported, which would otherwise install Python's own loop."""
+    import uvloop
+    from twisted.internet import asyncioreactor
+
+    asyncioreactor.install(uvloop.new_event_loop())
+
+
 def run_web(listening: Listening) -> None:
+    _use_uvloop()
     from daphne.endpoints import build_endpoint_description_strings
     from daphne.server import Server
     from django.urls import get_resolver
@@ -37,7 +46,7 @@ def run_web(listening: Listening) -> None:
             listen_for_https()
 
     def listen_for_https() -> None:
-        # Daphne must be imported first, to choose the reactor.
+        # Imported any earlier, it would install itself.
         from twisted.internet import reactor
 
         from smart.lan.tls import RenewingTls
