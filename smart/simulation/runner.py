@@ -36,7 +36,8 @@ async def _simulate(host: str, port: int, udp_port: int, token: str) -> None:
 
 
 async def _simulate_ward(central: Central, host: str, udp_port: int) -> None:
-    chance = random.Random()
+    # Seeded, so that the tour opens the same way each time.
+    chance = random.Random(1)
     async with AsyncExitStack() as stack:
         ward = Ward(chance, {tag["id"]: tag["zone"] for tag in await central.items("/tags")})
         tags = {number: cast.pack_tag(number) for number in cast.WARD_PACKS + cast.SPARE_PACKS}
