@@ -83,7 +83,8 @@ def measure_storm(patients: int) -> None:
             while any(_has_holes(server, each) for each in ward.patient_ids[::25]):
                 time.sleep(5)
             whole_s = time.monotonic() - began_s
-            told = {each["kind"] for each in server.get("/alarms", limit=1000, newest_first=True)["items"]}
+            alarms = server.get("/alarms", limit=1000, newest_first=True)["items"]
+    told = {each["kind"] if each["patient"] else each["reason"] for each in alarms}
     print(
         f"{patients} packs with {_BACKLOG_S} s of backlog: all have a heart rate after {took_s:.0f} s, in "
         f"{memory_gib:.2f} GiB. All is stored after {whole_s:.0f} s. Alarms: {sorted(told)}"
