@@ -69,19 +69,22 @@ def measure(patients: int, minutes: int) -> None:
             asyncio.run(_watch(server, audience, minutes))
 
 
-def _has_holes(server: Server, patient_id: int) -> bool:
-    return len(server.get(f"/patients/{patient_id}/ecg", start=0, end=1e10)["segments"]) != 1
+def _is_whole(server: Server, patient_id: int, since_s: float) -> bool:
+    """The present alone is one segment too. A backlog is stored oldest first."""
+    segments = server.get(f"/patients/{patient_id}/ecg", start=0, end=1e10)["segments"]
+    return len(segments) == 1 and segments[0]["t"] < since_s
 
 
 def measure_storm(patients: int) -> None:
     """Every pack connects in the same second, and sends five minutes of backlog before the present."""
     with serving() as server:
         ward = Ward(server, patients)
-        began_s = time.monotonic()
+        began_s, mid_backlog_s = time.monotonic(), time.time() - _BACKLOG_S / 2
         with ward.sending(_BACKLOG_S):
             took_s, memory_gib = time.monotonic() - began_s, sum(_memory_mib(server).values()) / 1024
-            while any(_has_holes(server, each) for each in ward.patient_ids[::25]):
-                time.sleep(5)
+            for patient_id in ward.patient_ids[::25]:
+                while not _is_whole(server, patient_id, mid_backlog_s):
+                    time.sleep(5)
             whole_s = time.monotonic() - began_s
             alarms = server.get("/alarms", limit=1000, newest_first=True)["items"]
     told = {each["kind"] if each["patient"] else each["reason"] for each in alarms}
