@@ -29,6 +29,7 @@ class Bed:
     patient_id: int
     limits: Limits
     is_worn: bool
+    limits_from: list[Any] = field(default_factory=list)
     lanes: Lanes = field(default_factory=Lanes)
     fed_s: dict[str, float] = field(default_factory=dict)
     fed_until_s: dict[str, float] = field(default_factory=dict)
@@ -52,9 +53,7 @@ class Ward:
         self.beds: dict[int, Bed] = {}
         self._monitor = analysis.Monitor(*choice, passages=True)
         self._roster_read_s = -_ROSTER_EVERY_S
-        # Working out everybody's limits each second would take a tenth of the analysis's time.
         self._site: site_settings.SiteSettings | None = None
-        self._limits: dict[int, tuple[list[Any], Limits]] = {}
 
     def analyse(self, frames: Sequence[PackFrame], now_s: float) -> Outcome:
         wearing_ids = {frame.wearing_id for frame in frames if frame.wearing_id is not None}
@@ -115,24 +114,27 @@ class Ward:
         for wearing_id in self.beds.keys() - wearings.keys():
             self._forget(wearing_id, LIVE, BACKLOG)
             del self.beds[wearing_id]
-        known_limits = self._limits if site == self._site else {}
-        self._site, self._limits = site, {}
+        has_site_changed, self._site = site != self._site, site
         for wearing_id, (patient_id, ended_s, *facts) in wearings.items():
-            known_facts, limits = known_limits.get(wearing_id, (None, None))
-            if limits is None or facts != known_facts:
+            bed = self.beds.get(wearing_id)
+            # Working out everybody's limits each second would take a tenth of the analysis's time.
+            if bed is None or has_site_changed or facts != bed.limits_from:
                 limits = Patient(**dict(zip(Patient.LIMITS_DEPEND_ON, facts, strict=True))).limits(site)
-            self._limits[wearing_id] = facts, limits
-            if (bed := self.beds.get(wearing_id)) is None:
-                bed = self.beds[wearing_id] = Bed(patient_id, limits, is_worn=True)
+                bed = self.beds.setdefault(wearing_id, Bed(patient_id, limits, is_worn=True))
+                bed.limits_from = facts
+                self._set_limits(wearing_id, limits)
             bed.is_worn = ended_s is None
             if not bed.is_worn:
                 self._forget(wearing_id, LIVE)
             if abs(now_s - bed.backlog_seen_s) > _BACKLOG_IDLE_S:
                 self._forget(wearing_id, BACKLOG)
-            if limits != bed.limits:
-                bed.limits = limits
-                for lane in bed.fed_s:
-                    self._monitor.set_limits((wearing_id, lane), limits)
+
+    def _set_limits(self, wearing_id: int, limits: Limits) -> None:
+        bed = self.beds[wearing_id]
+        if limits != bed.limits:
+            bed.limits = limits
+            for lane in bed.fed_s:
+                self._monitor.set_limits((wearing_id, lane), limits)
 
     def _forget(self, wearing_id: int, *lanes: str) -> None:
         for lane in lanes:
