@@ -45,6 +45,13 @@ class _PageSocket(AsyncWebsocketConsumer):
     sent = acknowledged = 0
     is_open = is_locked = False
 
+    async def dispatch(self, message: dict[str, Any]) -> None:
+        # Channels would visit the database's thread first, which no answer of a page needs.
+        if message["type"] == "websocket.receive":
+            await self.websocket_receive(message)
+        else:
+            await super().dispatch(message)
+
     async def admit(self) -> bool:
         self.allowance = Allowance(_MESSAGES_PER_S, _MESSAGES_AT_ONCE)
         if not _is_same_origin(dict(self.scope["headers"])):

@@ -1,6 +1,7 @@
 """A pack's frame: its JSON on the wire, and the compact form in which the server carries it."""
 
 import json
+import struct
 from typing import Annotated
 
 import msgspec
@@ -155,7 +156,15 @@ def parse_frame(message: str | bytes, arrived_s: float) -> PackFrame:
 def _samples(name: str, rate_hz: float, values: list[float | None]) -> Samples | None:
     if len(values) > MAX_FRAME_S * rate_hz + 1:
         raise ValueError(f"{name} holds {len(values) / rate_hz:.2f} s; a frame may hold {MAX_FRAME_S:g} s")
-    return Samples(rate_hz, np.array(values, "<f4").tobytes()) if values else None
+    return Samples(rate_hz, _float32(values)) if values else None
+
+
+def _float32(values: list[float | None]) -> bytes:
+    try:
+        return struct.pack(f"<{len(values)}f", *values)
+    except struct.error:
+        # Twice as slow, but it makes a missing sample NaN.
+        return np.array(values, "<f4").tobytes()
 
 
 def _identity(message: str | bytes) -> tuple[str | None, int | None]:
