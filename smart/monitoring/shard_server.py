@@ -4,12 +4,13 @@ The analysis state lives only in the worker's memory. A worker that lacks it reb
 before the saved cursor, and reports nothing that those frames show a second time.
 """
 
+import time
 from collections.abc import Callable
 
 from django.db import transaction
 
 from smart.advice import passages
-from smart.core import clock, site_settings
+from smart.core import clock, priority, site_settings
 from smart.monitoring import reporting, streams, vitals
 from smart.monitoring.leases import Lease
 from smart.monitoring.models import STREAM_START, Shard
@@ -18,6 +19,9 @@ from smart.monitoring.ward import Ward
 WARM_UP_S = 30.0
 _PASS_FRAMES = 2000
 _RECONCILE_EVERY_S = 1.0
+_PRESSED_PAST_WAIT_S, _PRESSED_PAST_FINDINGS = 1.0, 3
+
+_courtesy = priority.Courtesy()
 
 
 class ShardServer:
@@ -33,6 +37,7 @@ class ShardServer:
             return kept
         server = cls(lease.shard, cursor, choice)
         if cursor != STREAM_START:
+            _courtesy.follow(time.monotonic(), is_pressed=True)
             for frames in streams.pages(lease.shard, streams.earlier(cursor, WARM_UP_S), until=cursor):
                 server.ward.analyse(frames, clock.now_s())
                 lease.renew()
@@ -45,6 +50,9 @@ class ShardServer:
         frames, cursor = streams.read(lease.shard, self.cursor, most=_PASS_FRAMES)
         caught_up = len(frames) < _PASS_FRAMES
         outcome = self.ward.analyse(frames, clock.now_s())
+        waited_s = clock.now_s() - frames[0].arrived_s if frames else 0.0
+        is_pressed = waited_s > _PRESSED_PAST_WAIT_S or len(outcome.conditions) > _PRESSED_PAST_FINDINGS
+        _courtesy.follow(time.monotonic(), is_pressed=is_pressed)
         should_reconcile = abs(read_s - self._reconciled_s) >= _RECONCILE_EVERY_S
         if frames or outcome.conditions or outcome.overruled or should_reconcile:
             with transaction.atomic():

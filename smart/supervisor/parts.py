@@ -9,14 +9,12 @@ import sys
 import threading
 import warnings
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any, cast
 
-from smart.core import parts
+from smart.core import parts, priority
 from smart.lan.listening import Listening
 
 _BACKLOG = 1024
-_READ_BYTES = 8192
 _MOST_FILES = 16_384
 _ADVICE_NICENESS, _JOBS_NICENESS = 10, 5
 
@@ -34,10 +32,9 @@ def run_web(listening: Listening) -> None:
     from daphne.endpoints import build_endpoint_description_strings
     from daphne.server import Server
     from django.urls import get_resolver
-    from twisted.internet import tcp
 
     from smart.asgi import application
-    from smart.lan import limits
+    from smart.lan import limits, transport
     from smart.lan.gate import Gate
 
     def on_start() -> None:
@@ -57,8 +54,7 @@ def run_web(listening: Listening) -> None:
     _allow_many_sockets()
     # A request gives up the interpreter at each query, and by default waits 5 ms for the busy socket loop.
     sys.setswitchinterval(0.001)
-    # Each turn of the loop reads every socket. With hundreds of backlogs, 64 kB from each takes seconds.
-    tcp.Server.bufferSize = _READ_BYTES
+    transport.install()
     get_resolver().check()  # Loads every view now, so that the first nurse does not wait for it.
     endpoints = build_endpoint_description_strings(host=listening.host, port=listening.port)
     server = Server(
@@ -86,14 +82,14 @@ def run_advice_worker(name: str) -> None:
     from smart.celery import own_queue
 
     Advisor()
-    _give_way(_ADVICE_NICENESS)
+    priority.give_way(_ADVICE_NICENESS)
     _run_worker(parts.Role.ADVICE, name, "--pool=solo", f"--queues={own_queue(name)}")
 
 
 def run_jobs_worker(name: str) -> None:
     from smart.celery import JOBS_QUEUE
 
-    _give_way(_JOBS_NICENESS)
+    priority.give_way(_JOBS_NICENESS)
     _run_worker(parts.Role.JOBS, name, "--pool=threads", "--concurrency=2", f"--queues={JOBS_QUEUE}")
 
 
@@ -119,14 +115,6 @@ def run_listener(name: str, host: str, udp_port: int, stop: threading.Event) -> 
     # Waiting for the database on the socket's thread would lose datagrams.
     threading.Thread(target=report_for_ever, name="heartbeat", daemon=True).start()
     listen(host, udp_port, on_tick=on_tick, stop=stop)
-
-
-def _give_way(niceness: int) -> None:
-    os.nice(niceness)
-    # Desktop Linux shares the processor out between sessions first, and each child is a session of its own.
-    if os.getsid(0) == os.getpid():
-        with contextlib.suppress(OSError):
-            Path("/proc/self/autogroup").write_text(str(niceness))
 
 
 def _allow_many_sockets() -> None:
