@@ -37,9 +37,15 @@ def read(
     shard: int, after: str, *, until: str = "+", most: int = _PAGE_FRAMES
 ) -> tuple[list[PackFrame], str]:
     """Return the next frames in order of arrival, and the cursor after them."""
-    entries = broker.client().xrange(key(shard), f"({after}", until, count=most)
-    frames = [unpack_frame(fields[b"f"]) for _, fields in entries]
-    return frames, entries[-1][0].decode() if entries else after
+    frames: list[PackFrame] = []
+    # A page at a time, because Redis serves nobody else while it answers.
+    while count := min(_PAGE_FRAMES, most - len(frames)):
+        entries = broker.client().xrange(key(shard), f"({after}", until, count=count)
+        frames += (unpack_frame(fields[b"f"]) for _, fields in entries)
+        after = entries[-1][0].decode() if entries else after
+        if len(entries) < count:
+            break
+    return frames, after
 
 
 def pages(shard: int, after: str, *, until: str = "+") -> Iterator[list[PackFrame]]:

@@ -35,6 +35,8 @@ def command() -> list[str]:
         "appendfsync": "always",
         # Plain commands can be read by any of the programs below, where a snapshot's format cannot.
         "aof-use-rdb-preamble": "no",
+        # Each rewrite holds up the syncs. At the default of 100, 500 patients cause one every 40 s.
+        "auto-aof-rewrite-percentage": "300",
         "logfile": str(folder / "log"),
         "loglevel": "warning",
         # A write that cannot be synced ends Valkey, so a full disk gets none until `follow_disk` has run.

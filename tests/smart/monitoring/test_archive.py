@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from smart.monitoring import archive, archiver, chunks, leases
+from smart.monitoring import archive, archiver, chunks, leases, streams
 from smart.monitoring.models import Chunk
 from smart.monitoring.segments import Segment
 from tests.smart.packs.feeding import Feed, stored
@@ -32,6 +32,18 @@ def test_a_chunk_of_version_one_still_opens():
 def test_a_chunk_from_a_later_release_is_refused_by_name():
     with pytest.raises(chunks.UnknownChunkVersion, match="version 9"):
         chunks.decode_samples(b"\x09" + bytes(40), 0)
+
+
+@pytest.mark.parametrize("most", [1, 7, 10, 14, 20, 21, 50])
+def test_a_long_read_of_a_stream_is_whole_across_its_pages(cast, monkeypatch, most):
+    monkeypatch.setattr(streams, "_PAGE_FRAMES", 7)
+    pack = cast.pack()
+    shard = cast.patient(pack=pack).wearings.get().shard
+    Feed(cast, pack).play(10)
+    first, cursor = streams.read(shard, "0-0", most=most)
+    rest, _ = streams.read(shard, cursor, most=100)
+    assert len(first) == min(most, 20)
+    assert [frame.seq for frame in first + rest] == list(range(20))
 
 
 def test_reading_is_the_same_before_and_after_archiving(cast):
