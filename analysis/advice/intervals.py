@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import astuple
+from dataclasses import fields
+from operator import attrgetter
 from statistics import median
 
 import numpy as np
@@ -19,6 +20,7 @@ _QRS_RISE_MS = 25
 _ST_SHIFT_MV = 0.1
 # The surveys in a row that begin or end each kind.
 _SURVEYS_TO_CHANGE = {LONG_QTC: 6, WIDE_QRS: 6, ST_SHIFT: 6, SHAPE: 2}
+_values = attrgetter(*(each.name for each in fields(Intervals)))
 
 
 def measure(beat: MedianBeat, offsets_s: NDArray[np.float64]) -> Intervals:
@@ -46,7 +48,7 @@ def typical(measured: Sequence[Intervals]) -> Intervals:
         return Intervals()
     columns = (
         [value for value in column if value is not None]
-        for column in zip(*map(astuple, measured), strict=True)
+        for column in zip(*map(_values, measured), strict=True)
     )
     return Intervals(
         *(type(own[0])(median(own)) if 2 * len(own) > len(measured) else None for own in columns)

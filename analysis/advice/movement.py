@@ -42,7 +42,8 @@ class Stillness:
             return
         # A few components explain a slow sway, so that one shows only in the change from the last beat.
         change = self._last - last
-        sway_squared = change @ change - np.square(change @ _OFFSET_AND_TILT).sum()
+        offset, tilt = change.dot(_OFFSET_AND_TILT).tolist()
+        sway_squared = float(change.dot(change)) - offset**2 - tilt**2
         self._errors.append(max(error, _SWAY_WEIGHT * math.sqrt(max(sway_squared, 0) / len(change))))
         if len(self._errors) < 3:
             return

@@ -1,5 +1,6 @@
 """Each wearing's present activity and last survey, in Redis. Whatever is stale reads as unknown."""
 
+import base64
 import contextlib
 import math
 from collections.abc import Collection, Mapping
@@ -22,16 +23,27 @@ _STATE_FRESH_S, _SURVEY_FRESH_S = 6.0, 15.0
 
 def show_beat(beat: MarkedBeat) -> dict[str, Any]:
     """As the API gives it, and as a baseline is stored."""
+    return _marks(beat) | {"mv": _rounded(beat.mv), "intervals": asdict(beat.intervals)}
+
+
+def _marks(beat: MarkedBeat) -> dict[str, Any]:
     offsets_s = (None if math.isnan(each) else round(each, 3) for each in beat.offsets_s.tolist())
     return {
         "t": beat.t_s,
         "fs": RATE_HZ,
         "r_index": BEFORE,
         "rr": beat.rr_s,
-        "mv": np.round(beat.mv.astype(float), 3).tolist(),
         **dict(zip(BOUNDARIES, offsets_s, strict=True)),
-        "intervals": asdict(beat.intervals),
     }
+
+
+def _rounded(mv: np.ndarray) -> list[float]:
+    return np.round(mv.astype(float), 3).tolist()
+
+
+def _pack_beat(beat: MarkedBeat) -> dict[str, Any]:
+    """Few beats are ever looked at, so the samples are spelt out only by `survey`."""
+    return _marks(beat) | {"float32": beat.mv.astype("<f4").tobytes(), "intervals": beat.intervals}
 
 
 def stored_baseline(baseline: Baseline) -> dict[str, Any]:
@@ -51,7 +63,7 @@ def write(states: Mapping[int, tuple[float, str | None, list[str]]], surveys: Ma
         wearing_id: (
             survey.t_s,
             {
-                "beat": survey.beat and show_beat(survey.beat),
+                "beat": survey.beat and _pack_beat(survey.beat),
                 "withheld": survey.withheld or None,
                 "shape_ratio": survey.shape_ratio and round(survey.shape_ratio, 1),
                 "closest_row": survey.closest_row,
@@ -73,7 +85,10 @@ def states(wearing_ids: list[int]) -> dict[int, dict[str, Any]]:
 
 
 def survey(wearing_id: int) -> dict[str, Any]:
-    return _fresh(_SURVEYS, [wearing_id], _SURVEY_FRESH_S).get(wearing_id, [{}])[0]
+    found = _fresh(_SURVEYS, [wearing_id], _SURVEY_FRESH_S).get(wearing_id, [{}])[0]
+    if beat := found.get("beat"):
+        beat["mv"] = _rounded(np.frombuffer(base64.b64decode(beat.pop("float32")), "<f4"))
+    return found
 
 
 def keep_only(wearing_ids: Collection[int]) -> None:
