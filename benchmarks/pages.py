@@ -78,9 +78,12 @@ def _follow(server: Server, ward: Ward, minutes: int, screenshot: Path | None) -
             _report_memory(tools, minute)
         expect(page.locator("trace-wall wave-trace[data-silent]")).to_have_count(0, timeout=30_000)
         alarms = patients * 3 // 5
-        ward.spo2_percent[:alarms] = [75] * alarms
+        ward.spo2_percent[:alarms], fell_s = [75] * alarms, time.monotonic()
         expect(page.locator("alarm-list .alarm")).to_have_count(alarms, timeout=120_000)
+        print(f"{alarms} alarms are all shown {time.monotonic() - fell_s:.0f} s after SpO2 fell")
         page.wait_for_timeout(5000)
+        expect(page.locator("trace-wall wave-trace[data-paused]")).to_have_count(0, timeout=120_000)
+        print(f"The wall is seen running after {time.monotonic() - fell_s:.0f} s")
         _report_frames(page, f"The same with {alarms} unanswered alarms", must_draw=True)
 
 

@@ -10,13 +10,16 @@ import { DefibrillatorFinder } from "./defibrillator.js";
 
 // With more alarms than this, all but the lethal ones fold to a few lines.
 const ROOMY_UP_TO = 4;
+const NEARLY_IN_VIEW = "300px";
 
 class AlarmList extends LiveElement {
   #worst;
   #lastVisited;
   #cards = new WeakMap();
+  #watcher;
 
   setUp() {
+    this.#watcher = new IntersectionObserver((entries) => this.#see(entries), { root: fields(this).scroller, rootMargin: NEARLY_IN_VIEW });
     fields(this).next.addEventListener("click", () => this.#goToNextUnanswered());
     fields(this).list.addEventListener("focusin", ({ target }) => (this.#lastVisited = target.closest(".alarm")));
   }
@@ -30,14 +33,25 @@ class AlarmList extends LiveElement {
     show(empty, alarms.length === 0);
     show(next, isCrowded && worst);
     syncBadges(tally, isCrowded ? tallyOf(alarms) : []);
+    const before = [...list.children];
     syncList(list, alarms, {
       create: (alarm) => this.#createCard(alarm),
       update: (card, alarm) => this.#updateCard(card, alarm, isCrowded && !alarm.lethal),
     });
+    for (const card of before) if (!card.isConnected) this.#watcher.unobserve(card);
     if (worst && worst.id !== this.#worst?.id && this.#mayScrollTo(worst)) {
       list.children[alarms.indexOf(worst)].scrollIntoView({ block: "nearest" });
     }
     this.#worst = worst;
+  }
+
+  #see(entries) {
+    let hasWoken = false;
+    for (const { target, isIntersecting } of entries) {
+      hasWoken ||= isIntersecting && target.hasAttribute("data-resting");
+      target.toggleAttribute("data-resting", !isIntersecting);
+    }
+    if (hasWoken) this.render();
   }
 
   // Somebody working down the list is interrupted only for something worse.
@@ -55,7 +69,7 @@ class AlarmList extends LiveElement {
 
   #createCard({ id }) {
     const card = clone(this.querySelector("template"));
-    const state = { isUnfolded: false, finder: new DefibrillatorFinder() };
+    const state = { isUnfolded: false, shown: null, finder: new DefibrillatorFinder() };
     this.#cards.set(card, state);
     card.tabIndex = -1;
     onPress(fields(card).respond, () => api("POST", `/alarms/${id}/respond`));
@@ -64,12 +78,17 @@ class AlarmList extends LiveElement {
       state.isUnfolded = !state.isUnfolded;
       this.render();
     });
+    this.#watcher.observe(card);
     return card;
   }
 
   #updateCard(card, alarm, mayFold) {
     const { respond, unfold, closeForm, stripToggle } = fields(card);
-    const { isUnfolded, finder } = this.#cards.get(card);
+    const state = this.#cards.get(card);
+    // Out of view, a folded card follows its alarm but not the clock or the patient's steps.
+    if (mayFold && state.shown === alarm && card.matches("[data-resting][data-folded]")) return;
+    state.shown = alarm;
+    const { isUnfolded, finder } = state;
     const patient = store.get("patients", alarm.patient);
     const isInUse = !closeForm.hidden || stripToggle.ariaExpanded === "true";
     showAlarm(card, alarm, { patientPage: this.getAttribute("patient-page") ?? "" });

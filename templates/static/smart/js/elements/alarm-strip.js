@@ -20,6 +20,7 @@ class AlarmStrip extends HTMLElement {
   update(path, moments, isOpen) {
     const { stripMoments: choice } = fields(this);
     this.#path = path;
+    if (!isOpen && this.hidden) return;
     show(this, isOpen);
     show(choice, moments.length > 1);
     syncOptions(choice, moments.map(({ id, at, cause }) => ({ value: id, label: `${words(cause)} at ${clockTime(at)}` })));

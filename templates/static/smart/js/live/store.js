@@ -1,7 +1,7 @@
 // What this page knows of the site. docs/live-pages.md describes the collections.
 
 const NO_VITALS = Object.freeze({ patients: {}, packs: {}, failed_parts: [], shed: [], detectors_heard: {} });
-const REDRAW_DELAY_MS = 40;
+const REDRAW_DELAY_MS = { least: 40, most: 400 };
 const LONGEST_DELAY_S = 2;
 
 class Store {
@@ -14,6 +14,7 @@ class Store {
   #listeners = new Set();
   #clockOffsetS = Date.now() / 1000 - performance.now() / 1000;
   #redraw = null;
+  #redrawTookMs = 0;
 
   /** The server's time, whatever this device's clock says. */
   get nowS() {
@@ -73,8 +74,11 @@ class Store {
     return () => this.#listeners.delete(listener);
   }
 
+  // A slow page rests between redraws, or a burst of alarms would leave no time for its traces and buttons.
   changed() {
+    const delayMs = Math.min(REDRAW_DELAY_MS.most, Math.max(REDRAW_DELAY_MS.least, 4 * this.#redrawTookMs));
     this.#redraw ??= setTimeout(() => {
+      const startedMs = performance.now();
       this.#redraw = null;
       for (const listener of this.#listeners) {
         try {
@@ -83,7 +87,8 @@ class Store {
           reportError(error); // One broken part must not keep an alarm from the others.
         }
       }
-    }, REDRAW_DELAY_MS);
+      this.#redrawTookMs = performance.now() - startedMs;
+    }, delayMs);
   }
 
   // A message that was slow to arrive must not jerk the clock back, or every trace would stutter.
