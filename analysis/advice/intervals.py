@@ -17,7 +17,9 @@ LONG_QTC, WIDE_QRS, ST_SHIFT, SHAPE = "long_qtc", "wide_qrs", "st_shift", "shape
 _ST_AFTER_J_S = 0.06
 _LONG_QTC_MS, _QTC_RISE_MS, _RISEN_QTC_MS, _NARROW_QRS_MS = 500, 60, 470, 120
 _QRS_RISE_MS = 25
-_ST_SHIFT_MV = 0.1
+# Posture and rate move the ST level by 0.1 mV, and by more behind a paced or otherwise wide QRS.
+_ST_SHIFT_MV, _ST_SHIFT_BEHIND_A_WIDE_QRS_MV = 0.15, 0.18
+_ST_SHIFT_OF_ANY_BEAT_MV = 0.3
 # The surveys in a row that begin or end each kind.
 _SURVEYS_TO_CHANGE = {LONG_QTC: 6, WIDE_QRS: 6, ST_SHIFT: 6, SHAPE: 2}
 _values = attrgetter(*(each.name for each in fields(Intervals)))
@@ -55,7 +57,7 @@ def typical(measured: Sequence[Intervals]) -> Intervals:
     )
 
 
-def findings(now: Intervals, first: Intervals) -> dict[str, str]:
+def findings(now: Intervals, first: Intervals, *, has_the_same_qrs: bool) -> dict[str, str]:
     """The text for each kind that holds, "" for each that does not, and nothing for what is unknown."""
     found = {}
     if now.qtc_ms is not None and now.qrs_ms is not None:
@@ -70,7 +72,11 @@ def findings(now: Intervals, first: Intervals) -> dict[str, str]:
     if now.st_mv is not None and first.st_mv is not None:
         shift_mv = now.st_mv - first.st_mv
         text = f"ST has {'risen' if shift_mv > 0 else 'fallen'} by {abs(shift_mv):.2f} mV."
-        found[ST_SHIFT] = text if abs(shift_mv) >= _ST_SHIFT_MV else ""
+        is_wide = min(now.qrs_ms or 0, first.qrs_ms or 0) >= _NARROW_QRS_MS
+        has_shifted = abs(shift_mv) >= (_ST_SHIFT_BEHIND_A_WIDE_QRS_MV if is_wide else _ST_SHIFT_MV)
+        # The ST level of another kind of beat cannot be compared, but an infarct can distort the QRS too.
+        is_comparable = has_the_same_qrs or abs(shift_mv) >= _ST_SHIFT_OF_ANY_BEAT_MV
+        found[ST_SHIFT] = text if has_shifted and is_comparable else ""
     return found
 
 

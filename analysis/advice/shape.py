@@ -19,7 +19,10 @@ _Array = NDArray[np.float64]
 
 _WAVES = 5
 _TIMES_S = offset_s(0) + np.arange(LENGTH) / RATE_HZ
-_COMPARED, _ALIKE_OVER = (_TIMES_S > -0.1) & (_TIMES_S < 0.3), 0.9
+_QRS, _QRS_TO_T, _ST_AND_T = (
+    (from_s < _TIMES_S) & (to_s > _TIMES_S) for from_s, to_s in ((-0.08, 0.05), (-0.1, 0.3), (0.08, 0.36))
+)
+_SAME_QRS_OVER, _ALIKE_OVER = 0.9, 0.8
 _CENTRES_S, _WIDTHS_S = (
     grid.ravel() for grid in np.meshgrid(_TIMES_S[30:240:2], [0.008, 0.011, 0.015, 0.021, 0.03, 0.042, 0.06])
 )
@@ -70,9 +73,20 @@ def _fit(beat: Samples, rr_s: float) -> _Array:
 
 
 def look_alike(before_mv: Samples, now_mv: Samples) -> bool:
-    """Whether two median beats match, but for size, from the start of the QRS into the T wave."""
-    before, now = (each[_COMPARED] - each[_COMPARED].mean() for each in (before_mv, now_mv))
-    return bool(before @ now > _ALIKE_OVER * np.linalg.norm(before) * np.linalg.norm(now))
+    """Whether two median beats match but for size, or at least their ST segments and T waves do.
+
+    Turning over changes how tall R is beside S. A new path through the ventricles changes the T wave too.
+    """
+    return any(_correlation(before_mv[part], now_mv[part]) > _ALIKE_OVER for part in (_QRS_TO_T, _ST_AND_T))
+
+
+def have_the_same_qrs(before_mv: Samples, now_mv: Samples) -> bool:
+    return _correlation(before_mv[_QRS], now_mv[_QRS]) > _SAME_QRS_OVER
+
+
+def _correlation(one_mv: Samples, other_mv: Samples) -> float:
+    one, other = one_mv - one_mv.mean(), other_mv - other_mv.mean()
+    return float(one @ other / (np.linalg.norm(one) * np.linalg.norm(other) + 1e-12))
 
 
 def spans_between(tape: Tape, beats: Sequence[TapedBeat], template: Template) -> list[ekf.Span]:

@@ -15,7 +15,7 @@ from analysis.advice.mmae import Segmenter
 from analysis.advice.movement import Stillness
 from analysis.advice.results import Advice, Baseline, MarkedBeat, Motion, Survey
 from analysis.advice.rpca import Subspace, Transitions
-from analysis.advice.shape import Template, look_alike
+from analysis.advice.shape import Template, have_the_same_qrs, look_alike
 from analysis.advice.tape import FILTER_DELAY, Tape, TapedBeat
 from analysis.advice.vectors import Cutter
 from analysis.types import Kind, Passage
@@ -129,7 +129,9 @@ class Wearer:
                 self.advisories.observe({intervals.SHAPE: "Beat shape has changed." if is_changed else ""})
         if survey.beat and not survey.withheld:
             if baseline and baseline.shape_score is not None:
-                self.advisories.observe(intervals.findings(survey.beat.intervals, baseline.beat.intervals))
+                is_same = have_the_same_qrs(baseline.beat.mv, survey.beat.mv)
+                now, first = survey.beat.intervals, baseline.beat.intervals
+                self.advisories.observe(intervals.findings(now, first, has_the_same_qrs=is_same))
             else:
                 self._learn(survey.beat, score, advice)
         survey.advisories = dict(self.advisories.active)

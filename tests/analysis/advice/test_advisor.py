@@ -95,3 +95,13 @@ def test_movement_is_unknown_and_there_is_no_pr_in_atrial_fibrillation():
     advice = advise(with_rhythm(passages(*heart((20, "sinus", 80), (20, "afib", 80))), "afib", 20))
     assert (advice.motions[18].activity, advice.motions[-1].activity) == ("still", None)
     assert advice.surveys[-1].beat.intervals.pr_ms is None
+
+
+def test_a_small_st_shift_and_a_turn_of_the_qrs_alone_are_not_advised():
+    mv, beats = heart((110, "sinus", 80))
+    after_s = np.arange(len(mv))[:, None] / RATE_HZ - [beat.t_s for beat in beats]
+    st = np.interp(after_s, [0.03, 0.06, 0.25, 0.35], [0, 1, 1, 0]).sum(axis=1)
+    deep_s = np.exp(-0.5 * ((after_s - 0.025) / 0.01) ** 2).sum(axis=1)
+    for change_mv in (0.11 * st, -1.2 * deep_s):
+        advice = advise(passages(mv + change_mv * (np.arange(len(mv)) > 45 * RATE_HZ), beats))
+        assert not advice.surveys[-1].advisories.keys() & {"st_shift", "shape_changed"}
