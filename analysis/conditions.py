@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from analysis import repeats
 from analysis.types import Condition, Kind
 
 
@@ -14,6 +15,9 @@ class Sign:
     severe: bool = False
     # The ECG leaves no doubt, so an oximeter's number, which may be an old one, does not put it off.
     certain: bool = False
+    value: float | None = None
+    # Something that is over at once, such as a pause, and counts each time that it comes.
+    is_new_event: bool = False
 
 
 # None says that the condition was seen to be absent. A kind that is left out could not be judged,
@@ -51,8 +55,9 @@ class Persistence:
 class Ledger:
     """One patient's open conditions."""
 
-    def __init__(self, active: Iterable[Condition] = ()) -> None:
+    def __init__(self, active: Iterable[Condition] = (), *, groups_alarms: bool = True) -> None:
         self._active = {condition.kind: condition for condition in active}
+        self._groups_alarms = groups_alarms
 
     def __contains__(self, kind: Kind) -> bool:
         return kind in self._active
@@ -61,7 +66,7 @@ class Ledger:
         return list(self._active.values())
 
     def update(self, signs: Signs, now_s: float) -> list[Condition]:
-        """Return the conditions that were raised, became severe or ended."""
+        """Return the conditions that were raised, became worse or ended."""
         changes = []
         for kind, sign in signs.items():
             known = self._active.get(kind)
@@ -69,8 +74,32 @@ class Ledger:
                 if known is not None:
                     del self._active[kind]
                     changes.append(replace(known, cleared_s=max(now_s, known.raised_s)))
-            elif known is None or (sign.severe and not known.severe):
-                raised_s = now_s if known is None else known.raised_s
-                self._active[kind] = Condition(kind, raised_s, sign.reason, sign.severe)
+                continue
+            if not self._groups_alarms:
+                sign = Sign(sign.reason, sign.severe)
+            if known is None and self._has_graver_relative(kind, signs):
+                continue
+            now = self._active[kind] = _advanced(known, kind, sign, now_s)
+            if known is None or (now.severe, now.count) != (known.severe, known.count):
+                self._active[kind] = replace(now, reason=sign.reason)
                 changes.append(self._active[kind])
         return changes
+
+    def _has_graver_relative(self, kind: Kind, signs: Signs) -> bool:
+        """It then waits, and is raised if it outlasts that relative."""
+        return self._groups_alarms and any(
+            signs.get(graver, self._active.get(graver)) for graver in repeats.graver_relatives(kind)
+        )
+
+
+def _advanced(known: Condition | None, kind: Kind, sign: Sign, now_s: float) -> Condition:
+    if known is None:
+        return Condition(kind, now_s, sign.reason, sign.severe, worst=sign.value)
+    worst, severe = repeats.worse_of(kind, known.worst, sign.value), known.severe or sign.severe
+    if sign.is_new_event:
+        return replace(known, severe=severe, worst=worst, count=known.count + 1, repeated_s=now_s)
+    return (
+        known
+        if (worst, severe) == (known.worst, known.severe)
+        else replace(known, severe=severe, worst=worst)
+    )

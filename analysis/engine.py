@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Protocol, TypeVar
 
 from analysis.conditions import Signs
+from analysis.leads import Contact
 from analysis.timeline import Second
 from analysis.types import Beat, Limits, Overruled
 
@@ -28,6 +29,7 @@ class EcgVerdict:
     signs: Signs = field(default_factory=dict)
     quality_percent: int | None = None
     overruled: Sequence[Overruled] = ()
+    contact: Contact = Contact.ON
 
 
 class EcgEngine(Protocol[State]):

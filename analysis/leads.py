@@ -17,6 +17,10 @@ class Contact(Enum):
     STUCK = auto()
     SLAMMING = auto()
     REPORTED_OFF = auto()
+    # Only an engine that can look for a heart beneath them gives these three.
+    HUMMING = auto()
+    TOO_LARGE = auto()
+    WANDERING = auto()
 
 
 def judge_contact(second: Second, *, railed_share: float) -> Contact:

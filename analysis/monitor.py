@@ -12,7 +12,7 @@ from analysis.engine import EcgEngine, EcgInput, EcgVerdict
 from analysis.leads import Contact, judge_contact
 from analysis.learned.engine import LearnedEngine
 from analysis.profiles import LEARNED, Profile, check_choice, profile_named
-from analysis.rules import OximeterRules, PulseWitness, TechnicalRules
+from analysis.rules import OximeterRules, PulseWitness, TechnicalRules, leave_the_rate_to_the_ecg
 from analysis.timeline import Second, Timeline
 from analysis.tree.engine import TreeEngine
 from analysis.types import Condition, Findings, Frame, Kind, Limits, Passage, Reading
@@ -24,6 +24,7 @@ _Key = TypeVar("_Key", bound=Hashable)
 _STUCK_IS_OFF_S = 3
 # The engine bridges a shorter break, so that a flickering signal cannot keep it learning for ever.
 _BREAK_RESTARTS_S = 3
+_NO_RHYTHM = (None, Kind.NOISY, Kind.LEADS_OFF)
 
 
 class _Patient:
@@ -31,7 +32,7 @@ class _Patient:
         self, profile: Profile, limits: Limits, active: Iterable[Condition], *, is_learned: bool
     ) -> None:
         self.limits = limits
-        self.ledger = Ledger(active)
+        self.ledger = Ledger(active, groups_alarms=profile.groups_alarms)
         self.engine_state: Any = None
         self._profile = profile
         self._timeline = Timeline()
@@ -62,8 +63,11 @@ class _Patient:
         if self._witness.observe(signs, second, self.ledger, findings.overruled):
             rhythm = Kind.MISMATCH.value
         self._oximeter.observe(signs, second, self.limits)
-        self._technical.observe(signs, second, self.limits, self._contact)
-        self._technical.watch_readability(signs, self.ledger, readable=rhythm not in (None, Kind.NOISY))
+        if self._profile.groups_alarms:
+            leave_the_rate_to_the_ecg(signs, verdict.heart_rate_bpm, self.limits, self.ledger)
+        contact = verdict.contact if self._contact is Contact.ON else self._contact
+        self._technical.observe(signs, second, self.limits, contact)
+        self._technical.watch_readability(signs, self.ledger, readable=rhythm not in _NO_RHYTHM)
         if not self.limits.irregular_alarm:
             signs[Kind.IRREGULAR] = signs[Kind.AFIB] = None
         findings.conditions += self.ledger.update(signs, second.end_s)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from analysis.thresholds import OXIMETER_REPRIEVE_S
 from analysis.types import Limits
 
 LEARNED = "learned"
@@ -16,12 +17,18 @@ class Profile:
     pulse_reprieve_s: int
     # The share of a second's samples that must lie at the pack's rails for it to count as leads off.
     railed_share: float
+    # Whether repeats of a condition, and its lesser relatives, are kept from calling. See `analysis.repeats`.
+    groups_alarms: bool
 
 
 _PROFILES = {
-    "default": Profile(Limits(), LEARNED, pulse_reprieve_s=3, railed_share=0.7),
+    "default": Profile(Limits(), LEARNED, OXIMETER_REPRIEVE_S, railed_share=0.7, groups_alarms=True),
     "classic": Profile(
-        Limits(rate_low_bpm=60, rate_high_bpm=100), "asqrs", pulse_reprieve_s=10, railed_share=0.0
+        Limits(rate_low_bpm=60, rate_high_bpm=100),
+        "asqrs",
+        pulse_reprieve_s=10,
+        railed_share=0.0,
+        groups_alarms=False,
     ),
 }
 PROFILES = tuple(_PROFILES)

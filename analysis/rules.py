@@ -4,6 +4,7 @@ from collections import deque
 
 from analysis.conditions import Ledger, Persistence, Sign, Signs
 from analysis.leads import Contact
+from analysis.thresholds import LIVING_PULSE_BPM
 from analysis.timeline import Second
 from analysis.types import Kind, Limits, Overruled
 
@@ -16,13 +17,15 @@ _SPO2_REPAID_WELL_CLEAR = 7.0
 _SPO2_REPAID_OTHERWISE = 1.0
 _SPO2_SOONEST_S = 4
 _BATTERY_HYSTERESIS_PERCENT = 5
-_LIVING_PULSE_BPM = (20, 150)
 _UNREADABLE_TOO_LONG_S = 180
 _ARRESTS = {Kind.ASYSTOLE: "no beat", Kind.VFIB: "fibrillation"}
 _LEADS_OFF_REASONS = {
     Contact.REPORTED_OFF: "The pack reports that an electrode is off.",
     Contact.STUCK: "The ECG is stuck at one value.",
     Contact.SLAMMING: "The ECG is slamming between its two extremes.",
+    Contact.HUMMING: "The wires carry mains hum, and no heartbeat.",
+    Contact.TOO_LARGE: "The ECG swings further than any heart's.",
+    Contact.WANDERING: "The ECG wanders from one extreme to the other, with no heartbeat.",
 }
 
 
@@ -44,7 +47,9 @@ class RateLimits:
                 continue
             excess_bpm = side * (round(rate_bpm) - limit_bpm)
             if rule.observe(signs, met=excess_bpm > 0, borderline=excess_bpm > -_RATE_HYSTERESIS_BPM):
-                signs[rule.kind] = Sign(f"{self._subject} is {rate_bpm:.0f} a minute, {word} {limit_bpm}.")
+                signs[rule.kind] = Sign(
+                    f"{self._subject} is {rate_bpm:.0f} a minute, {word} {limit_bpm}.", value=round(rate_bpm)
+                )
 
 
 class _Desaturation:
@@ -71,9 +76,9 @@ class _Desaturation:
         else:
             self._fall.clear()
         if self._low.observe(signs, met=under, borderline=not well_clear) and self._debt >= _SPO2_ALARM_DEBT:
-            signs[Kind.SPO2_LOW] = Sign(self._reason(low))
+            signs[Kind.SPO2_LOW] = Sign(self._reason(low), value=spo2)
         if self._critical.observe({}, met=None if spo2 is None else spo2 < critical):
-            signs[Kind.SPO2_LOW] = Sign(self._reason(critical), severe=True)
+            signs[Kind.SPO2_LOW] = Sign(self._reason(critical), severe=True, value=spo2)
 
     def _reason(self, limit: int) -> str:
         under = [(i, spo2) for i, spo2 in enumerate(self._fall) if spo2 is not None and spo2 < limit]
@@ -94,6 +99,15 @@ class OximeterRules:
         if self._sensor_off.observe(signs, met=second.spo2_sensor_off):
             signs[Kind.SPO2_SENSOR_OFF] = Sign("The oximeter has been off the finger for 20 s.")
         self._desaturation.observe(signs, second.spo2_percent, limits)
+
+
+def leave_the_rate_to_the_ecg(signs: Signs, rate_bpm: float | None, limits: Limits, ledger: Ledger) -> None:
+    """Hold back a pulse alarm while the ECG shows the same, whose own alarm is then seconds away."""
+    if rate_bpm is None or limits.rate_low_bpm <= round(rate_bpm) <= limits.rate_high_bpm:
+        return
+    kind = Kind.PULSE_LOW if rate_bpm < limits.rate_low_bpm else Kind.PULSE_HIGH
+    if signs.get(kind) and kind not in ledger:
+        del signs[kind]
 
 
 class TechnicalRules:
@@ -156,7 +170,7 @@ class PulseWitness:
             return False
         if self._first_seen_s is None:
             self._first_seen_s = second.end_s
-        pulse_bpm, (lowest_bpm, highest_bpm) = second.pulse_bpm, _LIVING_PULSE_BPM
+        pulse_bpm, (lowest_bpm, highest_bpm) = second.pulse_bpm, LIVING_PULSE_BPM
         waited_s = round(second.end_s - self._first_seen_s)
         may_wait = waited_s < self._reprieve_s and not any(
             sign and sign.certain for sign in self._pending.values()

@@ -107,7 +107,8 @@ class Condition:
     """One episode of something that deserves an alarm.
 
     It is reported when it is raised, again if it becomes `severe` (SpO2 under the critical limit, a
-    signal unreadable for minutes), and again when it has ended, with `cleared_s`.
+    signal unreadable for minutes), and again when it has ended, with `cleared_s`. In the default profile it
+    is also reported when its `count` grows. `Monitor.active` has its `worst` value so far.
     """
 
     kind: Kind
@@ -115,6 +116,9 @@ class Condition:
     reason: str
     severe: bool = False
     cleared_s: float | None = None
+    worst: float | None = None  # In the unit that `analysis.repeats.MEASURES` gives for its kind.
+    count: int = 1  # One episode can hold several pauses.
+    repeated_s: float | None = None  # When the last of those came.
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,8 +7,10 @@ from pathlib import Path
 from analysis.learned.afib import WEIGHTS_PATH
 from analysis.learned.network import SHIPPED_WEIGHTS
 from training import afib, corpus
+from training.simulated import simulated_records
+from training.split import learnt_parts
 
-STEPS = 13000
+STEPS = 25000
 _NEEDED = (*corpus.DATABASES, "noise", "afdb-rr")
 
 
@@ -20,12 +22,8 @@ def main() -> None:
     )
     parser.add_argument("--steps", type=int, default=STEPS, help="default: %(default)s")
     parser.add_argument("--seed", type=int, default=1, help="default: %(default)s")
-    parser.add_argument(
-        "--hold-out",
-        type=int,
-        choices=range(corpus.FOLDS),
-        help="leave out this half of the patients and the last third of the noise, for cross-validation",
-    )
+    parser.add_argument("--trial", action="store_true", help="leave out the tuning patients too")
+    parser.add_argument("--start-from", type=Path, metavar="FOLDER", help="go on from the network of a trial")
     args = parser.parse_args()
     if missing := [name for name in _NEEDED if not any((args.data / name).glob("*.hea"))]:
         sys.exit(f"training: {args.data} has no WFDB records in {', '.join(missing)}")
@@ -35,20 +33,21 @@ def main() -> None:
         sys.exit(f"training: {error.name} is missing; install it with: pip install '.[training]'")
 
     args.out.mkdir(parents=True, exist_ok=True)
-    held_out = {
-        name
-        for name, fold in corpus.fold_by_patient(args.data, corpus.FOLDS).items()
-        if fold == args.hold_out
-    }
-    afib.train(args.data, args.out / WEIGHTS_PATH.name, seed=args.seed, leave_out=held_out)
+    parts = learnt_parts(is_trial=args.trial)
+    afib.train(args.data, args.out / WEIGHTS_PATH.name, seed=args.seed, parts=parts)
     records = [
         corpus.load_record(args.data, database, name)
         for database in corpus.DATABASES
-        for name in corpus.record_names(args.data, database)
-        if corpus.patient_of(database, name) not in held_out
+        for name in corpus.record_names(args.data, database, parts)
     ]
-    noise = corpus.load_noise(args.data, share=slice(None if args.hold_out is None else 2))
-    fit(records, noise, steps=args.steps, seed=args.seed).export(args.out / SHIPPED_WEIGHTS.name)
+    model = fit(
+        [*records, *simulated_records(args.seed)],
+        corpus.load_noise(args.data, up_to=parts[-1]),
+        steps=args.steps,
+        seed=args.seed,
+        start_from=args.start_from and args.start_from / SHIPPED_WEIGHTS.name,
+    )
+    model.export(args.out / SHIPPED_WEIGHTS.name)
     print(f"Wrote {SHIPPED_WEIGHTS.name} and {WEIGHTS_PATH.name} to {args.out}")
 
 

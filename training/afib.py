@@ -11,12 +11,14 @@ from scipy.special import expit
 from analysis.learned.afib import (
     FORMAT_VERSION,
     PLAUSIBLE_INTERVAL_S,
+    SHORT_WINDOWS,
     WINDOW,
     AfibModel,
     AfibTest,
     features_of,
 )
 from training.afib_series import Series, as_another_patient, as_detected, read_series, simulated_sinus
+from training.split import Part
 
 # Each record gives at most so many windows of each class, so that the long ones do not drown the short.
 _WINDOWS_PER_PASS = 250
@@ -29,9 +31,9 @@ _LEARNING_RATE, _WEIGHT_DECAY = 0.01, 3e-4
 _Floats = NDArray[np.float32]
 
 
-def train(data: Path, out: Path, *, seed: int, leave_out: Collection[str] = ()) -> None:
-    """Learn from afdb-rr and mitdb in `data`, leaving out records like "mitdb/201". Write `out`."""
-    model = fit(read_series(data, leave_out).values(), seed=seed)
+def train(data: Path, out: Path, *, seed: int, parts: Collection[Part]) -> None:
+    """Learn from those patients of afdb-rr, mitdb and svdb in `data`, and write `out`."""
+    model = fit(read_series(data, parts).values(), seed=seed)
     with out.open("wb") as file:
         np.savez(file, format_version=FORMAT_VERSION, **asdict(model))
 
@@ -74,12 +76,13 @@ def score(model: AfibModel, series: Series) -> NDArray[np.float64]:
 def _examples(series: Series, most: int, rng: np.random.Generator) -> tuple[_Floats, NDArray[np.bool_]]:
     """Draw windows that lie wholly in fibrillation or wholly outside it."""
     intervals_s = np.diff(series.times_s)
+    size = WINDOW if rng.random() < 0.6 else rng.choice(SHORT_WINDOWS)
     usable = (intervals_s >= PLAUSIBLE_INTERVAL_S[0]) & (intervals_s <= PLAUSIBLE_INTERVAL_S[1])
     usable &= series.counted[1:] & ~series.ventricular[1:] & ~series.ventricular[:-1]
     afib_so_far = np.cumsum(np.r_[0, series.afib[1:][usable]])
-    afib_counts = afib_so_far[WINDOW:] - afib_so_far[:-WINDOW]
-    starts = np.concatenate([rng.permutation(np.flatnonzero(afib_counts == n))[:most] for n in (0, WINDOW)])
-    windows = np.log(intervals_s[usable][starts[:, None] + np.arange(WINDOW)]).astype(np.float32)
+    afib_counts = afib_so_far[size:] - afib_so_far[:-size]
+    starts = np.concatenate([rng.permutation(np.flatnonzero(afib_counts == n))[:most] for n in (0, size)])
+    windows = np.log(intervals_s[usable][starts[:, None] + np.arange(size)]).astype(np.float32)
     return features_of(windows), afib_counts[starts] > 0
 
 

@@ -9,7 +9,9 @@ import wfdb
 from numpy.typing import NDArray
 from scipy.signal import lfilter
 
-_BEAT_ANNOTATORS = {"afdb-rr": "qrs", "mitdb": "atr"}
+from training.split import Part, part_of
+
+_BEAT_ANNOTATORS = {"afdb-rr": "qrs", "mitdb": "atr", "svdb": "atr"}
 _BEAT_SYMBOLS = list("NLRBAaJSVrFejnE/fQ")
 _VENTRICULAR_SYMBOLS = list("VEr")
 _FLUTTERS = ("(AFL", "(VFL")
@@ -26,7 +28,7 @@ class Series:
     counted: NDArray[np.bool_]  # Flutter is neither right nor wrong.
 
 
-def read_series(data: Path, leave_out: Collection[str] = ()) -> dict[str, Series]:
+def read_series(data: Path, parts: Collection[Part]) -> dict[str, Series]:
     """Return the annotated records by names like "mitdb/201"."""
     found = {}
     for database, annotator in _BEAT_ANNOTATORS.items():
@@ -34,8 +36,8 @@ def read_series(data: Path, leave_out: Collection[str] = ()) -> dict[str, Series
         if not paths:
             raise FileNotFoundError(f"There are no .{annotator} files in {data / database}.")
         for path in paths:
-            if (name := f"{database}/{path.stem}") not in leave_out:
-                found[name] = _read(str(path.with_suffix("")), annotator)
+            if part_of(database, path.stem) in parts:
+                found[f"{database}/{path.stem}"] = _read(str(path.with_suffix("")), annotator)
     return found
 
 

@@ -27,6 +27,7 @@ class Clip:
     beats_known: NDArray[np.float32]
     vfib: NDArray[np.float32]
     vtach: NDArray[np.float32]
+    afib: NDArray[np.float32]
 
     def height_mv(self) -> float:
         by_second = np.diff(self.ecg_mv[::2], 1, prepend=self.ecg_mv[0])[: CLIP_S * 62].reshape(CLIP_S, -1)
@@ -41,6 +42,7 @@ class Clip:
         self.beats_s, self.ventricular = self.beats_s[kept], self.ventricular[kept]
         span = steps(start_s, end_s)
         self.beats_known[span], self.vfib[span], self.vtach[span] = 1, 0, 0
+        self.afib[span.start :] = UNKNOWN
         for edge_s in (start_s, end_s):
             self.beats_known[steps(edge_s - 0.1, edge_s + 0.1)] = 0
 
@@ -61,15 +63,15 @@ def cut(record: Record, source_s: _Floats, lead_weights: Sequence[_Floats]) -> C
         [
             w * np.interp(positions, indices, mv - mv.mean())
             for w, mv in zip(lead_weights, leads_mv, strict=True)
+            if w.any()
         ],
         axis=0,
     )
     beats = slice(*np.searchsorted(record.beats_s, (source_s[0], source_s[-1])))
     at = np.rint(source_s[::STRIDE] * STEPS_PER_S).astype(int)
     beats_s = np.interp(record.beats_s[beats], source_s, TIMES_S)
-    return Clip(
-        ecg_mv, beats_s, record.ventricular[beats], record.beats_known[at], record.vfib[at], record.vtach[at]
-    )
+    labels = (each[at] for each in (record.beats_known, record.vfib, record.vtach, record.afib))
+    return Clip(ecg_mv, beats_s, record.ventricular[beats].copy(), *labels)
 
 
 def at_another_rate(chance: Generator, record: Record, start_s: float) -> _Floats | None:
@@ -107,29 +109,30 @@ def at_another_rate(chance: Generator, record: Record, start_s: float) -> _Float
     return np.interp(TIMES_S, knots(new_beats_s, widening), knots(beats_s, 1.0))
 
 
-def stop_the_heart(chance: Generator, clip: Clip) -> None:
-    """A pause or asystole, in which the atria sometimes go on beating."""
-    height_mv, length = clip.height_mv(), len(TIMES_S)
-    start_s = clip.between_beats_s(chance.uniform(1, 12)) if chance.random() < 0.8 else -1.0
-    end_s = clip.between_beats_s(start_s + chance.uniform(2, 25))
-    quiet = log_uniform(chance, 0.001, 0.025) * np.convolve(chance.normal(size=length), (0.6, 0.5), "same")
-    quiet += log_uniform(chance, 0.002, 0.04) * wandering(chance, length, chance.uniform(0.5, 5))
-    if chance.random() < 0.3:
-        period_s = chance.uniform(0.5, 1.2)
-        from_p_s = (TIMES_S + chance.random()) % period_s - period_s / 2
-        quiet += chance.uniform(0.03, 0.15) * np.exp(-0.5 * (from_p_s / chance.uniform(0.02, 0.035)) ** 2)
-    clip.overwrite(start_s, end_s, height_mv * quiet)
-
-
 def fibrillate(chance: Generator, clip: Clip, fibrillation: Clip) -> None:
     """Let recorded fibrillation, or recorded tachycardia, take over."""
     start_s = clip.between_beats_s(chance.uniform(2, 11))
-    scale = clip.height_mv() / fibrillation.height_mv() * log_uniform(chance, 0.13, 1.8)
+    scale = clip.height_mv() / fibrillation.height_mv() * log_uniform(chance, 0.1, 4.5)
     clip.overwrite(start_s, CLIP_S + 1, scale * (fibrillation.ecg_mv - np.median(fibrillation.ecg_mv)))
     span = steps(start_s, CLIP_S)
     clip.beats_known[span] = 0
     clip.vtach[span], clip.vfib[span] = fibrillation.vtach[span], fibrillation.vfib[span]
     clip.vfib[steps(start_s, start_s + 0.8)] = clip.vtach[steps(start_s, start_s + 1.5)] = UNKNOWN
+
+
+def change_beats(chance: Generator, clip: Clip, other: Clip) -> None:
+    """Let another heart's beats take over, as when an escape rhythm does or the wearer turns over.
+
+    Without these, any sudden change to something even and unfamiliar would be learnt as a standstill.
+    """
+    start_s = other.between_beats_s(chance.uniform(3, 11))
+    scale = clip.height_mv() / other.height_mv() * log_uniform(chance, 0.4, 2) * chance.choice((-1, 1))
+    clip.overwrite(start_s, CLIP_S + 1, scale * (other.ecg_mv - np.median(other.ecg_mv)))
+    later_s, span = other.beats_s[other.beats_s > start_s], steps(start_s, CLIP_S)
+    clip.beats_s = np.append(clip.beats_s, later_s)
+    clip.ventricular = np.append(clip.ventricular, np.full(len(later_s), UNKNOWN))
+    clip.beats_known[span] *= other.beats_known[span]
+    clip.vfib[span], clip.vtach[span] = other.vfib[span], UNKNOWN
 
 
 def vary_fibrillation(chance: Generator, one: Clip, other: Clip) -> None:
@@ -153,7 +156,8 @@ def add_ventricular_run(chance: Generator, clip: Clip, donor: Clip) -> None:
     shape_mv *= (
         clip.height_mv() * log_uniform(chance, 0.6, 2.2) * chance.choice((-1, 1)) / (np.ptp(shape_mv) + 1e-6)
     )
-    interval_s, count = chance.uniform(0.27, 0.6), int(log_uniform(chance, 1, 40))
+    interval_s = chance.uniform(0.21, 0.6)
+    count = int(log_uniform(chance, 1, 40) if chance.random() < 0.7 else chance.uniform(3, 9))
     shape_s = shape_s * chance.uniform(0.95, 1.25)
     shape_s = np.where(shape_s > 0.08, 0.08 + (shape_s - 0.08) * min(1, (interval_s + 0.03) / 0.5), shape_s)
     start_s = clip.between_beats_s(chance.uniform(3, 12))
@@ -168,11 +172,11 @@ def add_ventricular_run(chance: Generator, clip: Clip, donor: Clip) -> None:
 
 
 def label_runs(clip: Clip) -> None:
-    """VT holds from the fifth fast ventricular beat of a run. Shorter runs are left unlabelled."""
+    """VT holds once the network can see a run's fifth fast ventricular beat. Four are left unlabelled."""
     count = 0
     for index, (t_s, ventricular) in enumerate(zip(clip.beats_s, clip.ventricular, strict=True)):
         is_fast = index > 0 and t_s - clip.beats_s[index - 1] < 0.62
         count = 0 if ventricular != 1 else count + 1 if is_fast else 1
         if count >= 4:
             clip.vtach[steps(t_s + 0.3, t_s + 1.2)] = UNKNOWN
-            clip.vtach[steps(t_s - 0.4, t_s + 0.3)] = 1 if count >= 5 else UNKNOWN
+            clip.vtach[steps(t_s - 0.6, t_s + 0.3)] = 1 if count >= 5 else UNKNOWN

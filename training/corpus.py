@@ -1,7 +1,6 @@
 """The public recordings, band-limited as the product does it, with what is known of each moment."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
@@ -14,10 +13,13 @@ from scipy import signal
 from analysis.learned.front_end import BAND_FILTER, INPUT_RATE_HZ, hold_over_missing
 from analysis.learned.network import STEPS_PER_S
 from analysis.timeline import RATE_HZ
+from training.split import NOISE_ENDS, Part, part_of
 
 # `activity` is under the GPL, so no weights may learn from it.
-DATABASES = ("mitdb", "exercise", "cudb", "vfdb", "qtdb", "bidmc", "alarms2015")
-FOLDS = 2
+DATABASES = ("mitdb", "svdb", "ludb", "exercise", "cudb", "vfdb", "qtdb", "bidmc", "alarms2015", "handheld")
+_LEAD_COUNTS = {"mitdb": 2, "svdb": 2, "vfdb": 2, "qtdb": 2, "ludb": 12}
+# A shorter record is repeated, so that a clip fits into it at any speed.
+SHORTEST_S = 24
 UNKNOWN = np.nan
 _BEAT_SYMBOLS = set("NLRBAaJSVrFejnE/fQ?")
 _FIBRILLATION = ("VF", "VFIB", "VFL")
@@ -26,7 +28,7 @@ _Floats = NDArray[np.float32]
 
 @dataclass
 class Record:
-    """Labels are 0, 1 or UNKNOWN. `beats_known`, `vfib` and `vtach` have one for each network step."""
+    """Labels are 0, 1 or UNKNOWN. `beats_known` and the rhythms have one for each network step."""
 
     database: str
     name: str
@@ -34,11 +36,16 @@ class Record:
     beats_known: _Floats
     vfib: _Floats
     vtach: _Floats
+    afib: _Floats
     beats_s: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
     ventricular: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
     # The bedside alarm that ends the record, and whether it was true.
     alarm: tuple[str, bool] | None = None
+    # What people called a hand-held recording: Normal, Atrial_Fibrillation, Other or Noisy.
+    verdict: str = ""
     has_reference_beats: bool = False
+    # The moments that the model got wrong when it last read the record.
+    hard_s: NDArray[np.float64] = field(default_factory=lambda: np.zeros(0))
 
     @property
     def duration_s(self) -> float:
@@ -49,33 +56,34 @@ def steps(start_s: float, end_s: float) -> slice:
     return slice(max(0, round(start_s * STEPS_PER_S)), max(0, round(end_s * STEPS_PER_S)))
 
 
-def patient_of(database: str, name: str) -> str:
-    """The QT Database holds excerpts of MIT-BIH's patients, of whom one has two records."""
-    if database == "mitdb" or (database == "qtdb" and re.fullmatch(r"sel[12]\d\d", name)):
-        return f"mitdb/{name.removeprefix('sel').replace('202', '201')}"
-    return f"{database}/{name.split('_')[0] if database == 'exercise' else name}"
+def record_names(data: Path, database: str, parts: Collection[Part] = tuple(Part)) -> list[str]:
+    names = sorted(header.stem for header in (data / database).glob("*.hea"))
+    return [name for name in names if part_of(database, name) in parts]
 
 
-def record_names(data: Path, database: str) -> list[str]:
-    return sorted(header.stem for header in (data / database).glob("*.hea"))
-
-
-def fold_by_patient(data: Path, folds: int) -> dict[str, int]:
-    """Deal each database's patients out in turn."""
-    patients = sorted({patient_of(db, name) for db in DATABASES for name in record_names(data, db)})
-    return {patient: index % folds for index, patient in enumerate(patients)}
+def blank_record(database: str, name: str, leads_mv: _Floats) -> Record:
+    """One in which no beat is known, and nothing of its rhythm but that it is not VF."""
+    length = leads_mv.shape[1] * STEPS_PER_S // INPUT_RATE_HZ + 1
+    record = Record(database, name, leads_mv, *np.zeros((4, length), np.float32))
+    record.vtach[:] = record.afib[:] = UNKNOWN
+    return record
 
 
 def load_record(data: Path, database: str, name: str) -> Record:
     path = str(data / database / name)
     stored = wfdb.rdrecord(path)
-    count = 2 if database in ("mitdb", "vfdb", "qtdb") else 1
-    leads_mv = np.array([band_limited(lead, stored.fs) for lead in stored.p_signal.T[:count]])
-    length = leads_mv.shape[1] * STEPS_PER_S // INPUT_RATE_HZ + 1
-    record = Record(database, name, leads_mv, *np.zeros((3, length), np.float32))
-    record.vtach[:] = UNKNOWN
+    leads = stored.p_signal.T[: _LEAD_COUNTS.get(database, 1)]
+    leads_mv = np.array([band_limited(lead, stored.fs) for lead in leads])
+    if database == "ludb":
+        return _looped(name, leads_mv, wfdb.rdann(path, "ii"), " ".join(stored.comments))
+    while leads_mv.shape[1] < SHORTEST_S * INPUT_RATE_HZ:
+        again_mv = leads_mv[:, 2 * INPUT_RATE_HZ :]
+        leads_mv = np.hstack((leads_mv, again_mv + leads_mv[:, -1:] - again_mv[:, :1]))
+    record = blank_record(database, name, leads_mv)
     if database == "alarms2015":
         _label_alarm(record, stored.comments[0].strip(), stored.comments[1].strip().startswith("True"))
+    elif database == "handheld":
+        _label_handheld(record, stored.comments[0].strip())
     elif database == "bidmc":
         record.vtach[:] = 0
     elif database != "qtdb":
@@ -83,13 +91,13 @@ def load_record(data: Path, database: str, name: str) -> Record:
     return record
 
 
-def load_noise(data: Path, *, share: slice = slice(None)) -> dict[str, _Floats]:
-    """Each kind of recorded noise, both channels, at unit power. `share` is in thirds of the time."""
+def load_noise(data: Path, *, up_to: Part = Part.TUNING) -> dict[str, _Floats]:
+    """Each kind of recorded noise, both channels, at unit power."""
     noise = {}
     for name in ("bw", "em", "ma"):
         stored = wfdb.rdrecord(str(data / "noise" / name))
         leads = np.array([band_limited(lead, stored.fs) for lead in stored.p_signal.T])
-        leads = np.hstack(np.array_split(leads, 3, axis=1)[share])
+        leads = leads[:, : int(NOISE_ENDS[up_to] * leads.shape[1])]
         noise[name] = np.array([(lead - lead.mean()) / np.sqrt(noise_power(lead)) for lead in leads])
     return noise
 
@@ -105,6 +113,28 @@ def band_limited(lead_mv: NDArray[np.floating], rate_hz: float) -> _Floats:
     ratio = Fraction(RATE_HZ / rate_hz).limit_denominator(1000)
     resampled_mv = signal.resample_poly(held_mv, ratio.numerator, ratio.denominator)
     return signal.sosfilt(BAND_FILTER, resampled_mv)[::2].astype(np.float32)
+
+
+def _looped(name: str, leads_mv: _Floats, marks: wfdb.Annotation, diagnoses: str) -> Record:
+    """LUDB's records last 10 s. The stretch from the first marked beat to the last goes round and round."""
+    beats_s = marks.sample[np.isin(marks.symbol, ["N"])] / marks.fs
+    first, last = (round((t_s - 0.25) * INPUT_RATE_HZ) for t_s in (beats_s[0], beats_s[-1]))
+    loop_mv = leads_mv[:, first:last] - np.linspace(leads_mv[:, first], leads_mv[:, last], last - first).T
+    turns = np.arange(2 * SHORTEST_S * INPUT_RATE_HZ // (last - first) + 1)
+    record = blank_record("ludb", name, np.tile(loop_mv, len(turns)))
+    record.beats_s = (beats_s[:-1] + (turns[:, None] * (last - first) - first) / INPUT_RATE_HZ).ravel()
+    record.ventricular = np.full(len(record.beats_s), UNKNOWN if "Ventricular extra" in diagnoses else 0.0)
+    record.beats_known[:], record.vtach[:], record.has_reference_beats = 1, 0, True
+    record.afib[:] = UNKNOWN if "flutter" in diagnoses else "Atrial fibrillation" in diagnoses
+    return record
+
+
+def _label_handheld(record: Record, verdict: str) -> None:
+    record.verdict = verdict
+    if verdict != "Other":  # A few of those are VT.
+        record.vtach[:] = 0
+    if verdict != "Noisy":
+        record.afib[:] = verdict == "Atrial_Fibrillation"
 
 
 def _label_alarm(record: Record, kind: str, is_true: bool) -> None:
@@ -131,11 +161,14 @@ def _label_from_annotations(record: Record, marks: wfdb.Annotation, rate_hz: flo
     if record.database == "cudb":
         record.ventricular[:] = UNKNOWN
     elif record.database != "vfdb":
-        record.vtach[:] = 0
+        record.vtach[:] = record.afib[:] = 0
 
     spans = list(_rhythm_spans(marks, times_s, record.duration_s))
     fibrillates = any(rhythm in _FIBRILLATION for rhythm, _, _ in spans)
     for rhythm, start_s, end_s in spans:
+        if rhythm in ("AFIB", "AFL"):
+            record.afib[steps(start_s, end_s + 3)] = UNKNOWN
+            record.afib[steps(start_s + 3, end_s)] = 1 if rhythm == "AFIB" else UNKNOWN
         if record.database == "vfdb" and rhythm in ("N", "NSR", "SVTA", "AFIB", "SBR", "ASYS", "B", "NOD"):
             record.vtach[steps(start_s + 1, end_s - 1)] = 0
         elif record.database == "vfdb" and rhythm == "VT":

@@ -8,6 +8,8 @@ from scipy import signal
 from analysis.learned.front_end import INPUT_RATE_HZ
 from training.corpus import noise_power
 
+DRY_ELECTRODES = "dry"
+_KINDS = ("bw", "em", "ma")
 _Samples = NDArray[np.float64]
 
 
@@ -31,12 +33,18 @@ def add_noise(
     """Signal power is the beats' height squared, over 8, as in PhysioNet's noise stress test."""
     length = len(ecg_mv)
     weights = np.exp(chance.normal(0, 0.7, 3)) * (0.6, 1.2, 0.5)
-    mixed = sum(w * _recorded(chance, noise[name], length) for w, name in zip(weights, noise, strict=True))
+    mixed = sum(w * _recorded(chance, noise[name], length) for w, name in zip(weights, _KINDS, strict=True))
     mixed = mixed / np.linalg.norm(weights)
+    if DRY_ELECTRODES in noise and chance.random() < 0.18:
+        mixed = 0.3 * mixed + _recorded(chance, noise[DRY_ELECTRODES], length)
+    elif chance.random() < 0.1:
+        mixed = 0.4 * mixed + _coloured(chance, length)
     if chance.random() < 0.3:
         mixed = 0.4 * mixed + _footfalls(chance, length)
     if chance.random() < 0.12:
         mixed = mixed + _jolts(chance, length)
+    if chance.random() < 0.04:
+        mixed = 0.3 * mixed + _crackle(chance, length)
     if chance.random() < 0.35:
         mixed = mixed * np.clip(0.5 + 1.5 * wandering(chance, length, chance.uniform(0.1, 0.6)), 0.02, 1.2)
     return ecg_mv + mixed * height_mv / np.sqrt(8 * 10 ** (snr_db / 10))
@@ -72,7 +80,7 @@ def through_a_pack(chance: Generator, ecg_mv: _Samples, height_mv: float) -> tup
 
 
 def _recorded(chance: Generator, channels: NDArray[np.float32], length: int) -> _Samples:
-    channel, speed = channels[int(chance.random() < 0.4)], log_uniform(chance, 0.75, 1.4)
+    channel, speed = channels[-int(chance.random() < 0.4)], log_uniform(chance, 0.75, 1.4)
     needed = int(length * speed) + 2
     first = chance.integers(len(channel) - needed)
     piece = channel[first : first + needed][:: chance.choice((-1, 1, 1))]
@@ -94,6 +102,24 @@ def _footfalls(chance: Generator, length: int) -> _Samples:
         for harmonic in (0.5, 1, 2, 3, 4, 5)
     )
     return np.asarray(wave) / np.sqrt(noise_power(np.asarray(wave)))
+
+
+def _coloured(chance: Generator, length: int) -> _Samples:
+    """Noise in a band of its own, so that the few recorded kinds are not all that the network knows."""
+    hertz = np.fft.rfftfreq(length, 1 / INPUT_RATE_HZ) + 0.05
+    shape = np.exp(-0.5 * (np.log(hertz / log_uniform(chance, 1, 25)) / chance.uniform(0.6, 1.4)) ** 2)
+    samples = np.fft.irfft(np.fft.rfft(chance.normal(size=length)) * shape, length)
+    samples *= np.exp(chance.uniform(0, 0.8) * wandering(chance, length, chance.uniform(1, 8)))
+    return samples / np.sqrt(noise_power(samples))
+
+
+def _crackle(chance: Generator, length: int) -> _Samples:
+    """A finger that slips on its electrode gives a few seconds of sharp spikes."""
+    kicks, first = np.zeros(length), chance.integers(length)
+    burst = kicks[first : first + int(chance.uniform(1, 4) * INPUT_RATE_HZ)]
+    is_kick = chance.random(len(burst)) < log_uniform(chance, 2, 15) / INPUT_RATE_HZ
+    burst += is_kick * chance.normal(chance.normal(0, 8), 4, len(burst))
+    return np.asarray(signal.lfilter([0.5, 1, 0.5], [1, -chance.uniform(0, 0.7)], kicks))
 
 
 def _jolts(chance: Generator, length: int) -> _Samples:

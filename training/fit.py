@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import torch
@@ -18,32 +19,49 @@ from training.model import Model
 
 _BATCH = 16
 _MATRIX_RATE, _OTHER_RATE, _DECAY = 0.012, 0.003, 0.02
-_RELABEL_AT = (0.25, 0.6)
+# A model that starts from a trial's weights can label records from the first step.
+_RELABEL_AT, _RELABEL_A_TRAINED_ONE_AT = (0.2, 0.6), (0.0, 0.55)
+_HEAD_WEIGHTS = {
+    Head.BEAT: 1.0, Head.VENTRICULAR: 2.5, Head.VFIB: 0.35, Head.VTACH: 0.3,
+    Head.DOUBT: 0.08, Head.UNREADABLE: 0.12, Head.STANDSTILL: 0.12, Head.AFIB: 0.14,
+}  # fmt: skip
 _GATE_LAG_STEPS = 1 + sum(dilation for dilation, centred in BLOCKS[:CONTEXT_BLOCK] if centred)
 _SETTLING_STEPS = STEPS_PER_S // 2
 
 
-def fit(records: Sequence[Record], noise: dict[str, NDArray[np.float32]], *, steps: int, seed: int) -> Model:
+def fit(
+    records: Sequence[Record],
+    noise: dict[str, NDArray[np.float32]],
+    *,
+    steps: int,
+    seed: int,
+    start_from: Path | None = None,
+) -> Model:
     # One thread keeps the result the same from run to run, and is hardly slower on so small a network.
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     torch.manual_seed(seed)
     records = [replace(record, beats_known=record.beats_known.copy()) for record in records]
     model, examples = Model(), Examples(records, noise, seed)
+    if start_from:
+        model.load(start_from)
+    chance = np.random.default_rng(seed)
     matrices = [
         p for name, p in model.named_parameters() if p.dim() > 1 and not name.startswith(("gate", "heads"))
     ]
     others = torch.optim.AdamW(_set_apart(model, matrices), _OTHER_RATE, betas=(0.9, 0.98), weight_decay=0.0)
     momenta = [torch.zeros_like(matrix) for matrix in matrices]
-    relabel_at = [round(share * steps) for share in _RELABEL_AT]
+    relabel_at = [
+        round(share * steps) for share in (_RELABEL_A_TRAINED_ONE_AT if start_from else _RELABEL_AT)
+    ]
     mean_loss = 0.0
     for step in (progress := tqdm(range(steps), mininterval=10, unit="step")):
         if step in relabel_at:
             for record in records:
-                if not record.has_reference_beats:
-                    own_labels.label(model, record)
+                own_labels.label(model, record, chance)
+            examples.use_own_labels()
         pace = min((step + 1) / 50, 1.0, (steps - step) / (0.75 * steps))
-        loss = _loss(model, examples.batch(_BATCH, with_own_labels=step >= relabel_at[0]))
+        loss = _loss(model, examples.batch(_BATCH))
         model.zero_grad()
         loss.backward()
         torch.nn.utils.clip_grad_norm_(model.parameters(), 1.0)
@@ -81,21 +99,20 @@ def _loss(model: Model, batch: Batch) -> Tensor:
     logits, gate = model(torch.from_numpy(batch.inputs))
     logits = logits[:, LAG_STEPS + _SETTLING_STEPS :]
     gate = gate[:, _GATE_LAG_STEPS + _SETTLING_STEPS :][:, : logits.shape[1]]
-    beat, ventricular, at_beat, vfib, vtach = (
-        torch.from_numpy(target[:, _SETTLING_STEPS:-LAG_STEPS])
-        for target in (batch.beat, batch.ventricular, batch.ventricular_weight, batch.vfib, batch.vtach)
+    targets, at_beat = (
+        torch.from_numpy(each[:, _SETTLING_STEPS:-LAG_STEPS].copy())
+        for each in (batch.targets, batch.ventricular_weight)
     )
+    beat, doubt = targets[..., Head.BEAT], targets[..., Head.DOUBT]
     error = (logits[..., Head.BEAT].detach().sigmoid() - beat).abs()
     recent_error = functional.max_pool1d(functional.pad(error, (15, 5)), 21, 1)
-    doubt = torch.where(recent_error.isnan(), torch.nan, (recent_error > 0.55).float())
+    doubt.copy_(torch.where(doubt.isnan() & ~recent_error.isnan(), (recent_error > 0.55).float(), doubt))
+    weights = torch.tensor([_HEAD_WEIGHTS[head] for head in Head]).expand_as(targets).clone()
+    weights[..., Head.VENTRICULAR] *= at_beat
     strongest_run = logits[:, STEPS_PER_S:, [Head.VTACH, Head.VFIB]].amax(2).topk(10, dim=1).values.mean(1)
     return (
-        _cross_entropy(logits[..., Head.BEAT], beat)
-        + 2.0 * _cross_entropy(logits[..., Head.VENTRICULAR], ventricular, at_beat)
-        + 0.35 * _cross_entropy(logits[..., Head.VFIB], vfib)
-        + 0.3 * _cross_entropy(logits[..., Head.VTACH], vtach)
-        + 0.08 * _cross_entropy(logits[..., Head.DOUBT], doubt)
-        + 0.03 * _cross_entropy(gate, beat * (1 - ventricular))
+        len(Head) * _cross_entropy(logits, targets, weights)
+        + 0.03 * _cross_entropy(gate, beat * (1 - targets[..., Head.VENTRICULAR]))
         + 0.04 * (functional.softplus(-strongest_run) * torch.from_numpy(batch.holds_a_run)).mean()
     )
 

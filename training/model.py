@@ -10,7 +10,7 @@ from torch.nn import functional
 from analysis.learned import network
 from analysis.learned.network import BLOCKS, STEM_SAMPLES, STEPS_PER_S, STRIDE, Head
 
-CHANNELS = 40
+CHANNELS = 48
 _STEM_CHANNELS = 64
 
 
@@ -49,6 +49,15 @@ class Model(nn.Module):
                 tensor = tensor[:, :, 0].permute(0, 2, 1).flatten(1)
             arrays[name] = tensor.t().contiguous().numpy()
         np.savez_compressed(path, format_version=network.FORMAT_VERSION, **arrays)
+
+    def load(self, path: Path) -> None:
+        """Read what `export` wrote."""
+        with np.load(path, allow_pickle=False) as stored, torch.no_grad():
+            for name, tensor in self.state_dict().items():
+                saved = torch.from_numpy(stored[name]).t()
+                if tensor.dim() == 4:
+                    saved = saved.unflatten(1, (3, -1)).permute(0, 2, 1)[:, :, None]
+                tensor.copy_(saved)
 
 
 def _usual(x: Tensor, gate: Tensor) -> Tensor:

@@ -19,16 +19,17 @@ _SPLICED_SHARE, _FIRST_LEAD_SHARE, _U_WAVE_SHARE = 0.4, 0.4, 0.35
 _BLEND_S = 0.006
 
 
-def varied(examples: list[Example], chance: np.random.Generator) -> tuple[Samples, Samples]:
-    """The network's input and targets, for one beat from each three examples."""
+def varied(
+    examples: list[Example], chance: np.random.Generator
+) -> tuple[Samples, Samples, NDArray[np.bool_]]:
+    """Input, targets, and which of those are LUDB's, for one beat from each three examples."""
     count = len(examples) // 3
     is_spliced = chance.random((3, count)) < _SPLICED_SHARE
     is_spliced[1] = False
     picked = np.where(is_spliced, np.arange(3 * count).reshape(3, count), count + np.arange(count))
     leads = np.stack([example.leads_mv for example in examples])
-    turn = np.where(chance.random(len(leads)) < _FIRST_LEAD_SHARE, 0, chance.uniform(0, np.pi, len(leads)))[
-        :, None
-    ]
+    is_unmixed = (chance.random(len(leads)) < _FIRST_LEAD_SHARE) | [each.is_one_lead for each in examples]
+    turn = np.where(is_unmixed, 0, chance.uniform(0, np.pi, len(leads)))[:, None]
     mixed = (np.cos(turn) * leads[:, 0] + np.sin(turn) * leads[:, 1]).astype(np.float32)
     marks_s = np.stack([example.offsets_s for example in examples])
     knots_s = _filled(marks_s)
@@ -68,9 +69,11 @@ def varied(examples: list[Example], chance: np.random.Generator) -> tuple[Sample
     noise = curve(3, 0.03) + curve(70, 0.012) * chance.random((count, 1)) ** 2
     shaped = (beats - np.median(beats, axis=1, keepdims=True)) * gains + noise
     rr_s = np.array([example.rr_s for example in examples])[picked[2]] + moved_s[:, 4] - knots_s[picked[2], 4]
-    is_marked = np.isfinite(marks_s[picked[[0, 0, 1, 1, 2]].T, np.arange(5)])
+    markers = picked[[0, 0, 1, 1, 2]].T
+    is_marked = np.isfinite(marks_s[markers, np.arange(5)])
     targets_s = np.where(is_marked, moved_s, np.nan).astype(np.float32)
-    return network_input(shaped.astype(np.float32), rr_s.astype(np.float32)), targets_s
+    is_one_lead = np.array([example.is_one_lead for example in examples])[markers]
+    return network_input(shaped.astype(np.float32), rr_s.astype(np.float32)), targets_s, is_one_lead
 
 
 def _filled(marks_s: _Array) -> _Array:

@@ -1,4 +1,4 @@
-"""Tells atrial fibrillation from the times of beats.
+"""Tells atrial fibrillation from the times of beats, and from what the network makes of the waves.
 
 Premature beats and sinus arrhythmia are irregular too, but they repeat themselves: their intervals fall in
 clusters, or follow from the ones before. A small network weighs measures of both over the latest intervals.
@@ -18,40 +18,54 @@ FORMAT_VERSION = 1
 WEIGHTS_PATH = Path(__file__).with_name("afib.npz")
 WINDOW = 32
 HOP = 8
+# A first opinion comes from a shorter window, which grows in these steps.
+SHORT_WINDOWS = (12, 16, 20, 24, 28)
 PLAUSIBLE_INTERVAL_S = (0.2, 3.0)
 
 # With fewer usable intervals than this among the latest beats, the rhythm cannot be judged.
 _FEWEST_USABLE, _LATEST_BEATS = 10, 48
 _SURE_LOGIT = 4.0
 _NEWEST_SHARE = 0.5
-_BEGINS_AT, _ENDS_AT = 0.75, 0.3
+# The timing and the waves each give log odds. They overlap, since the network sees the timing too.
+_TIMING_WEIGHT, _WAVES_WEIGHT, _WAVES_MEMORY_S = 0.45, 1.0, 12
+_BEGINS_AT, _ENDS_AT = 0.55, 0.3
 # Differences under about 2% are lost in the jitter of beat times.
 _FLOOR = 0.02
+# Intervals that all lie within 15% of each other need no model, which saves most of its cost.
+_PLAINLY_EVEN = 0.14
 _LAGS = 4
-_LATER = np.arange(_LAGS, WINDOW)
-_EARLIER = _LATER - np.arange(1, _LAGS + 1)[:, None]
 _RANKS = np.array([2, 7, 13, 20, 25])
 _SPREAD_RANKS = np.array([1, 3, 6, 10, 21, 25, 28, 30])
-_NOT_ITSELF = np.eye(WINDOW, dtype=np.float32) * 9
 
 _Floats = NDArray[np.float32]
 
 
+@cache
+def _places(count: int) -> tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.intp], _Floats]:
+    """The ranks are given for a whole window, and shrink with it."""
+    earlier = np.arange(_LAGS, count) - np.arange(1, _LAGS + 1)[:, None]
+    ranks = np.rint(_RANKS * (count - _LAGS - 1) / (WINDOW - _LAGS - 1)).astype(np.intp)
+    spread_ranks = np.rint(_SPREAD_RANKS * (count - 1) / (WINDOW - 1)).astype(np.intp)
+    return earlier, ranks, spread_ranks, np.eye(count, dtype=np.float32) * 9
+
+
 def features_of(log_intervals: _Floats) -> _Floats:
-    """Describe each row of WINDOW logarithms of intervals."""
+    """Describe each row of up to WINDOW logarithms of intervals."""
+    count = log_intervals.shape[1]
+    earlier, ranks, spread_ranks, not_itself = _places(count)
     ordered = np.sort(log_intervals)
-    median = (ordered[:, WINDOW // 2 - 1, None] + ordered[:, WINDOW // 2, None]) / 2
-    spread = np.arcsinh((ordered[:, _SPREAD_RANKS] - median) / _FLOOR)
+    median = (ordered[:, count // 2 - 1, None] + ordered[:, count // 2, None]) / 2
+    spread = np.arcsinh((ordered[:, spread_ranks] - median) / _FLOOR)
     # How far each interval is from those 1 to 4 before it, and from the nearest of the four.
-    steps = np.abs(log_intervals[:, None, _LAGS:] - log_intervals[:, _EARLIER])
+    steps = np.abs(log_intervals[:, None, _LAGS:] - log_intervals[:, earlier])
     # How far each pair and triple of intervals is from its closest match in the window.
-    apart = np.abs(log_intervals[:, :, None] - log_intervals[:, None, :]) + _NOT_ITSELF
+    apart = np.abs(log_intervals[:, :, None] - log_intervals[:, None, :]) + not_itself
     pairs = np.maximum(apart[:, 1:, 1:], apart[:, :-1, :-1])
     triples = np.maximum(pairs[:, 1:, 1:], pairs[:, :-1, :-1])
     nearest = (steps.min(axis=1), pairs.min(axis=1)[:, 3:], triples.min(axis=1)[:, 2:])
     distances = np.concatenate((steps, *(each[:, None] for each in nearest)), axis=1)
     distances.sort()
-    ranked = np.log(distances[:, :, _RANKS] + _FLOOR).reshape(-1, distances.shape[1] * len(_RANKS))
+    ranked = np.log(distances[:, :, ranks] + _FLOOR).reshape(-1, distances.shape[1] * len(_RANKS))
     # Whether a short interval is made up for by the next, as after a premature beat.
     centred = np.tanh((log_intervals - median) * 4)
     before, after = centred[:, :-1], centred[:, 1:]
@@ -110,8 +124,15 @@ class AfibTest:
         self._log_intervals: deque[float] = deque(maxlen=WINDOW)
         self._usable_bits = (1 << _LATEST_BEATS) - 1
         self._after_ventricular = False
-        self._due_in = WINDOW
-        self._logit = 0.0
+        self._due_in = SHORT_WINDOWS[0]
+        self._logit = self._waves_logit = 0.0
+        self._waves_s = 0
+
+    def see_waves(self, chance: float) -> None:
+        """Take the network's chance of AF in one readable second."""
+        self._waves_s = min(self._waves_s + 1, _WAVES_MEMORY_S)
+        logit = _bounded(math.log((chance + 1e-6) / (1 - chance + 1e-6)))
+        self._waves_logit += (logit - self._waves_logit) / self._waves_s
 
     def add(self, interval_s: float | None, *, ventricular: bool) -> None:
         """Take a beat and the time since the one before, or None if noise or a gap hides that."""
@@ -127,13 +148,28 @@ class AfibTest:
             if not self._due_in:
                 self._judge()
         elif self._usable_bits.bit_count() < _FEWEST_USABLE:
-            self.probability, self.is_afib, self._due_in = None, False, WINDOW
+            self.probability, self.is_afib, self._due_in = None, False, SHORT_WINDOWS[0]
+            self._log_intervals.clear()
 
     def _judge(self) -> None:
-        logit = self._model.logits(features_of(np.array([self._log_intervals], np.float32))).item()
-        logit = min(max(logit, -_SURE_LOGIT), _SURE_LOGIT)
-        earlier = 0.0 if self.probability is None else self._logit
-        self._logit = earlier + _NEWEST_SHARE * (logit - earlier)
-        self.probability = 1 / (1 + math.exp(-self._logit))
+        count = len(self._log_intervals)
+        if max(self._log_intervals) - min(self._log_intervals) < _PLAINLY_EVEN:
+            logit = -_SURE_LOGIT
+        else:
+            logit = _bounded(
+                self._model.logits(features_of(np.array([self._log_intervals], np.float32))).item()
+            )
+        # A growing window holds all that the one before it did.
+        if self.probability is None or count < WINDOW:
+            self._logit = logit * count / WINDOW
+        else:
+            self._logit += _NEWEST_SHARE * (logit - self._logit)
+        self.probability = 1 / (
+            1 + math.exp(-_TIMING_WEIGHT * self._logit - _WAVES_WEIGHT * self._waves_logit)
+        )
         self.is_afib = self.probability >= (_ENDS_AT if self.is_afib else _BEGINS_AT)
-        self._due_in = HOP
+        self._due_in = next((longer - count for longer in (*SHORT_WINDOWS, WINDOW) if longer > count), HOP)
+
+
+def _bounded(logit: float) -> float:
+    return min(max(logit, -_SURE_LOGIT), _SURE_LOGIT)

@@ -5,42 +5,23 @@ from collections import deque
 from dataclasses import dataclass
 from itertools import islice
 
+from analysis import thresholds
 from analysis.learned.evidence import Evidence, Peak
 
-# A peak that comes when a beat is due needs less strength than an early one.
-_STRENGTH, _STRENGTH_WHEN_DUE, _STRENGTH_WHEN_EARLY = 0.36, 0.25, 0.5
-_EARLY, _DUE = 0.75, (0.88, 1.25)
-_REFRACTORY_S = 0.19
-_VENTRICULAR = 0.5
-# A beat that is more like the usual one than this is less likely to be ventricular, by so many log odds.
-_NEUTRAL_LIKENESS, _LOG_ODDS_PER_LIKENESS, _MOST_LOG_ODDS_ADDED = 0.8, 15.0, 1.0
-_TRUSTED_DOUBT = 0.5
-_FIBRILLATING = 0.8
 _RATE_SPAN_S = 6.0
 _RATE_STALE_S = 6.0
-# A hole in a second leaves most of it unproven, but a stream full of holes must still reach an alarm.
-_HOLED_SECOND_S = 0.25
 
 
 @dataclass(slots=True)
 class Heartbeat:
     t_s: float
     interval_s: float | None  # Since the beat before, unless a hole lies between.
-    ventricular: float  # A probability.
     is_trusted: bool  # Whether the signal was readable since the beat before.
     peak: Peak
 
     @property
     def is_ventricular(self) -> bool:
-        return self.ventricular > _VENTRICULAR
-
-
-def _ventricular(peak: Peak) -> float:
-    if math.isnan(peak.likeness):
-        return peak.ventricular
-    shift = min(_LOG_ODDS_PER_LIKENESS * (_NEUTRAL_LIKENESS - peak.likeness), _MOST_LOG_ODDS_ADDED)
-    weighted = peak.ventricular * math.exp(shift)
-    return weighted / (weighted + 1 - peak.ventricular)
+        return self.peak.ventricular > thresholds.VENTRICULAR_CHANCE
 
 
 class BeatTrain:
@@ -48,15 +29,17 @@ class BeatTrain:
         self.recent: deque[Heartbeat] = deque(maxlen=24)
         self.new: list[Heartbeat] = []
         self.silence_s = 0.0  # Of signal that was really seen, since the last beat.
+        self.ended_silence_s = 0.0  # The silence that this second's first beat ended, if it had one.
+        self.trusted_count = 0
         self._last_s: float | None = None
         self._rate_intervals_s: deque[float] = deque(maxlen=12)
         self._rate_age_s = 0
         self._usual_interval_s = 0.8
 
     def advance(self, evidence: Evidence, start_s: float, *, has_hole: bool, is_stuck: bool) -> None:
-        self.new = []
+        self.new, silence_before_s = [], self.silence_s
         self._rate_age_s += 1
-        self.silence_s += 0.0 if is_stuck else _HOLED_SECOND_S if has_hole else 1.0
+        self.silence_s += 0.0 if is_stuck else thresholds.HOLED_SECOND_S if has_hole else 1.0
         for peak in evidence.peaks:
             t_s = start_s + peak.offset_s
             since_s = None if self._last_s is None else t_s - self._last_s
@@ -67,28 +50,46 @@ class BeatTrain:
                     min(since_s, 1.5 * self._usual_interval_s, 2) - self._usual_interval_s
                 ) / 4
             interval_s = since_s if since_s is not None and since_s > 0 and not has_hole else None
-            is_trusted = peak.doubt < _TRUSTED_DOUBT and peak.vfib < _FIBRILLATING
-            self.new.append(Heartbeat(t_s, interval_s, _ventricular(peak), is_trusted, peak))
+            is_trusted = (
+                peak.doubt < thresholds.TRUSTED_BEAT_DOUBT
+                and peak.vfib < thresholds.UNTRUSTED_BEAT_VFIB_CHANCE
+            )
+            self.new.append(Heartbeat(t_s, interval_s, is_trusted, peak))
             self._last_s, self.silence_s = t_s, 1 - peak.offset_s
             if interval_s is not None and is_trusted:
                 self._rate_intervals_s.append(interval_s)
                 self._rate_age_s = 0
+                self.trusted_count += 1
         self.recent += self.new
+        has_ended = self.new and self.new[0].interval_s is not None
+        self.ended_silence_s = silence_before_s + self.new[0].peak.offset_s if has_ended else 0.0
         if has_hole:
             self._last_s = None
         if self._rate_age_s > _RATE_STALE_S:
             self._rate_intervals_s.clear()
 
+    def restart(self) -> None:
+        """The wires have been loose, so no interval or silence reaches back past this moment."""
+        self.silence_s, self._last_s = 0.0, None
+
+    def is_beating(self) -> bool:
+        return self.silence_s < thresholds.BEATING_INTERVAL_S and any(
+            beat.is_trusted for beat in self.last(2)
+        )
+
     def _strength_needed(self, peak: Peak, since_s: float | None) -> float:
         if since_s is None or since_s < 0:
-            return _STRENGTH
-        if since_s < _REFRACTORY_S:
+            return thresholds.BEAT_CHANCE
+        if since_s < thresholds.REFRACTORY_S:
             return math.inf
         share = since_s / self._usual_interval_s
-        # A tachycardia starts with early beats, which must not be held against it.
-        if share < _EARLY and peak.vtach < 0.1:
-            return _STRENGTH_WHEN_EARLY
-        return _STRENGTH_WHEN_DUE if _DUE[0] < share < _DUE[1] else _STRENGTH
+        if share < thresholds.EARLY_SHARE and peak.vtach < thresholds.HINT_OF_VTACH_CHANCE:
+            return thresholds.EARLY_BEAT_CHANCE
+        return (
+            thresholds.DUE_BEAT_CHANCE
+            if thresholds.DUE_SHARES[0] < share < thresholds.DUE_SHARES[1]
+            else thresholds.BEAT_CHANCE
+        )
 
     def last(self, count: int) -> list[Heartbeat]:
         """Newest first."""

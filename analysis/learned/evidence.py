@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from analysis.learned.front_end import QUIET_WIRES, RawLevels
 from analysis.learned.network import LAG_STEPS, STEPS_PER_S, Head
 from analysis.timeline import RESAMPLING_LAG_S
 
@@ -28,6 +29,7 @@ class Peak:
     vtach: float
     doubt: float
     likeness: float  # Its correlation with the usual beat, or NaN.
+    level: float = 0.0  # Of the baseline under it, as a share of its height.
 
 
 @dataclass(slots=True)
@@ -38,7 +40,14 @@ class Evidence:
     vfib: float
     vtach: float
     doubt: float
+    unreadable: float
+    standstill: float
+    afib: float
     drift_mv: float  # How far the unfiltered signal moved.
+    raw: RawLevels = QUIET_WIRES
+    span_mv: float = 0.0  # Of the newest second, after the filters.
+    flat_ahead_s: float = 0.0  # How long the ECG is known to stay flat after this evidence ends.
+    most_vtach: float = 0.0  # The highest, not the mean.
 
 
 def find_peaks(

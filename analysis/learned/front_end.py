@@ -1,7 +1,9 @@
 """From millivolts to the network's input. Training uses these same filters."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +22,11 @@ BAND_FILTER = np.vstack(
 )
 BASELINE_FILTER = signal.butter(2, 0.7, "highpass", fs=INPUT_RATE_HZ, output="sos")
 _KNEE_MV = 0.3
+_FAINT_BEND_MV, _LOWEST_HUM_HZ, _TONE_BINS, _TONE_SHARE = 0.3, 35, 10, 0.7
+_TAPER = signal.windows.tukey(RATE_HZ, 0.2)
+# What resampling to RATE_HZ leaves of hum.
+_RESAMPLING_GAIN = 0.8
+_AT_A_RAIL = 0.002
 # A hole this long can hide a QRS complex.
 _HOLE_SAMPLES = round(0.06 * RATE_HZ)
 
@@ -29,6 +36,18 @@ def compress(ecg_mv: NDArray[np.floating]) -> NDArray[np.float32]:
     return np.arcsinh(ecg_mv.astype(np.float32) * np.float32(1 / _KNEE_MV))
 
 
+class RawLevels(NamedTuple):
+    """What one second looked like before any filter."""
+
+    hum_mv: float  # Both are amplitudes, and 0 while they are faint.
+    hiss_mv: float
+    span_mv: float
+    railed_share: float  # Of the samples, those that sit at its highest or lowest value.
+
+
+QUIET_WIRES = RawLevels(0.0, 0.0, 0.0, 0.0)
+
+
 @dataclass(slots=True)
 class FrontEnd:
     """One patient's filters."""
@@ -36,6 +55,7 @@ class FrontEnd:
     offset_mv: float | None = None
     last_mv: float = 0.0
     has_hole: bool = False
+    raw: RawLevels = QUIET_WIRES
     band_state: NDArray[np.float64] = field(default_factory=lambda: np.zeros((len(BAND_FILTER), 2)))
     baseline_state: NDArray[np.float64] = field(default_factory=lambda: np.zeros((len(BASELINE_FILTER), 2)))
 
@@ -61,11 +81,36 @@ def filter_seconds(
     )
     after = [
         FrontEnd(
-            offsets_mv[row], last_mv, holes[row], band_states[:, row].copy(), baseline_states[:, row].copy()
+            offsets_mv[row],
+            last_mv,
+            holes[row],
+            raw,
+            band_states[:, row].copy(),
+            baseline_states[:, row].copy(),
         )
-        for row, last_mv in enumerate(ecg_mv[:, -1].tolist())
+        for row, (last_mv, raw) in enumerate(zip(ecg_mv[:, -1].tolist(), _raw_levels(ecg_mv), strict=True))
     ]
     return filtered_mv, after
+
+
+def _raw_levels(ecg_mv: NDArray[np.float64]) -> list[RawLevels]:
+    lowest_mv, highest_mv = ecg_mv.min(axis=1), ecg_mv.max(axis=1)
+    span_mv = highest_mv - lowest_mv
+    off_middle_mv = np.abs(ecg_mv - (lowest_mv + span_mv / 2)[:, None])
+    railed = np.count_nonzero(off_middle_mv >= ((0.5 - _AT_A_RAIL) * span_mv)[:, None], axis=1) / RATE_HZ
+    levels = [RawLevels(0.0, 0.0, *each) for each in zip(span_mv.tolist(), railed.tolist(), strict=True)]
+    # Few seconds have fast waves that are large enough to be worth a spectrum.
+    for row in np.flatnonzero(np.abs(np.diff(ecg_mv, 2)).mean(axis=1) > _FAINT_BEND_MV).tolist():
+        levels[row] = RawLevels(*_hum_and_hiss_mv(ecg_mv[row]), *levels[row][2:])
+    return levels
+
+
+def _hum_and_hiss_mv(ecg_mv: NDArray[np.float64]) -> tuple[float, float]:
+    """Hum is one tone, at whatever pitch sampling has folded it to. Muscles hiss at every pitch."""
+    power = np.sort(np.abs(np.fft.rfft(ecg_mv * _TAPER)[_LOWEST_HUM_HZ:]) ** 2)
+    amplitude_mv = 2 * math.sqrt(power.sum() / RATE_HZ / _TAPER.dot(_TAPER)) / _RESAMPLING_GAIN
+    is_one_tone = power[-_TONE_BINS:].sum() > _TONE_SHARE * power.sum()
+    return (amplitude_mv, 0.0) if is_one_tone else (0.0, amplitude_mv)
 
 
 def hold_over_missing(ecg_mv: NDArray[np.float64], last_mv: float) -> int:

@@ -24,6 +24,8 @@ class IrregularityRules:
         self.rhythm: Kind | None = None
 
     def read(self, scene: Scene, *, is_readable: bool) -> None:
+        if is_readable:
+            self._afib_test.see_waves(scene.seconds[-1].afib)
         for beat in scene.train.new:
             self._afib_test.add(beat.interval_s if beat.is_trusted else None, ventricular=beat.is_ventricular)
             counts = beat.is_ventricular and beat.peak.doubt < _CLEAN_DOUBT
@@ -44,4 +46,6 @@ class IrregularityRules:
         # Bigeminy already says as much.
         is_frequent = count > _FREQUENT_A_MINUTE and not is_bigeminy
         if self._frequent.observe(signs, met=is_frequent if is_readable else None, borderline=count > 6):
-            signs[Kind.FREQUENT_VENTRICULAR] = Sign(f"{count} ventricular beats in the last minute.")
+            signs[Kind.FREQUENT_VENTRICULAR] = Sign(
+                f"{count} ventricular beats in the last minute.", value=count
+            )

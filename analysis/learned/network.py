@@ -12,7 +12,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SHIPPED_WEIGHTS = Path(__file__).with_name("network.npz")
 
 STEPS_PER_S = 25
@@ -39,14 +39,22 @@ class Head(IntEnum):
     VFIB = 2
     VTACH = 3
     DOUBT = 4  # That a beat was missed or invented just now.
+    UNREADABLE = 5  # That a person would call the last seconds unreadable.
+    STANDSTILL = 6  # That the ventricles have really stopped, and their beats are not merely hidden.
+    AFIB = 7
 
 
 class Network:
     def __init__(self, path: Path = SHIPPED_WEIGHTS) -> None:
         with np.load(path, allow_pickle=False) as stored:
-            if (version := int(stored["format_version"])) != FORMAT_VERSION:
-                raise ValueError(f"{path} has model format {version}; this release reads {FORMAT_VERSION}.")
-            self._weights = {name: stored[name].astype(np.float32, order="F") for name in stored.files}
+            if (version := int(stored["format_version"])) not in (1, FORMAT_VERSION):
+                raise ValueError(
+                    f"{path} has model format {version}; this release reads 1 to {FORMAT_VERSION}."
+                )
+            arrays = dict(stored)
+        if version == 1:
+            _add_later_heads(arrays)
+        self._weights = {name: array.astype(np.float32, order="C") for name, array in arrays.items()}
         self._channels = len(self._weights["mix.bias"])
         # numpy is several times quicker along a whole second than along one step's channels.
         self._biases = {
@@ -79,12 +87,10 @@ class Network:
         state[:, samples_part] = samples[:, STRIDE - STEM_SAMPLES :]
         windows = np.ascontiguousarray(sliding_window_view(samples, STEM_SAMPLES, axis=1)[:, ::STRIDE])
         x = self._linear("mix", self._rectified("stem", windows))
-        for index, ((dilation, centred), part) in enumerate(zip(BLOCKS, block_parts, strict=True)):
+        for index, ((_, centred), part) in enumerate(zip(BLOCKS, block_parts, strict=True)):
             if index == CONTEXT_BLOCK:
                 x = self._compare_with_usual(x, state[:, context_part])
-            past = np.concatenate((state[:, part].reshape(len(x), -1, self._channels), x), axis=1)
-            state[:, part] = past[:, STEPS_PER_S:].reshape(len(x), -1)
-            taps = [past[:, tap * dilation :][:, :STEPS_PER_S] for tap in range(3)]
+            taps = _taps(state[:, part].reshape(len(x), -1, self._channels), x)
             x = self._rectified(f"blocks.{index}", np.concatenate(taps, axis=2))
             x += taps[1 if centred else 2]
         return self._linear("heads", self._rectified("neck", x))
@@ -105,6 +111,20 @@ class Network:
     def _rectified(self, name: str, x: _Floats) -> _Floats:
         result = self._linear(name, x)
         return np.maximum(result, self._zeros[name], out=result)
+
+
+def _taps(history: _Floats, x: _Floats) -> list[_Floats]:
+    """Return a block's inputs from two dilations ago, from one ago and from now, and move `history` on."""
+    past, dilation = np.concatenate((history, x), axis=1), history.shape[1] // 2
+    history[:] = past[:, STEPS_PER_S:]
+    return [past[:, :STEPS_PER_S], past[:, dilation : dilation + STEPS_PER_S], x]
+
+
+def _add_later_heads(arrays: dict[str, _Floats]) -> None:
+    """Format 1 ends with the doubt, which then stands in for the next two heads. AF gets even odds."""
+    for name in ("heads.weight", "heads.bias"):
+        doubt = arrays[name][..., Head.DOUBT, None]
+        arrays[name] = np.concatenate((arrays[name], doubt, -doubt, 0 * doubt), axis=-1)
 
 
 def _sigmoid(logits: _Floats) -> _Floats:

@@ -7,9 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.learned import shapes
-from analysis.learned.evidence import OVERLAP_STEPS, Evidence, Peak, find_peaks
+from analysis.learned.evidence import EVIDENCE_LAG_S, OVERLAP_STEPS, Evidence, Peak, find_peaks
 from analysis.learned.front_end import INPUT_RATE_HZ, FrontEnd, compress, filter_seconds
 from analysis.learned.network import STEPS_PER_S, Head, Network
+from analysis.thresholds import FLAT_SHARE
 
 # The network has learnt gains from a tenth to five times the usual. Beyond that, the signal is scaled down.
 _LARGEST_SPAN_MV = 6.0
@@ -57,21 +58,47 @@ class Observer:
 
         rows, offsets_s, strengths, heads = find_peaks(outputs)
         is_normal = (strengths > 0.8) & (heads[:, Head.VENTRICULAR] < 0.3) & (heads[:, Head.DOUBT] < 0.1)
-        likeness = shapes.compare_and_learn(inputs, rows, offsets_s, memory[:, _USUAL], is_normal)
+        likeness, levels = shapes.compare_and_learn(inputs, rows, offsets_s, memory[:, _USUAL], is_normal)
         peaks: list[list[Peak]] = [[] for _ in before]
-        columns = np.column_stack((offsets_s, strengths, heads[:, Head.VENTRICULAR :], likeness))
+        columns = np.column_stack(
+            (offsets_s, strengths, heads[:, Head.VENTRICULAR : Head.UNREADABLE], likeness, levels)
+        )
         for row, values in zip(rows.tolist(), columns.tolist(), strict=True):
             peaks[row].append(Peak(*values))
 
         means = outputs[:, OVERLAP_STEPS:].mean(axis=1)[:, Head.VFIB :].tolist()
+        most_vtach = outputs[:, OVERLAP_STEPS:, Head.VTACH].max(axis=1).tolist()
+        flat_s = _flat_ahead_s(filtered_mv, usual_mv)
         evidence, after = [], []
         for row, (front_end, gain) in enumerate(zip(front_ends, gains.tolist(), strict=True)):
-            vfib, vtach, doubt = means[row]
+            vfib, vtach, doubt, unreadable, standstill, afib = means[row]
             drift_mv = gain * abs(front_end.last_mv - before[row].front_end.last_mv)
-            evidence.append(Evidence(peaks[row], vfib, vtach, doubt, drift_mv))
+            evidence.append(
+                Evidence(
+                    peaks[row],
+                    vfib,
+                    vtach,
+                    doubt,
+                    unreadable,
+                    standstill,
+                    afib,
+                    drift_mv,
+                    front_end.raw,
+                    spans_mv[row],
+                    flat_s[row],
+                    most_vtach[row],
+                )
+            )
             span_mv = _follow_span(usual_mv[row], spans_mv[row], has_beats=bool(peaks[row]))
             after.append(Sight(front_end, layers[row], memory[row].copy(), span_mv))
         return evidence, after
+
+
+def _flat_ahead_s(filtered_mv: NDArray[np.float64], usual_mv: list[float]) -> list[float]:
+    ahead_mv = filtered_mv[:, -round(EVIDENCE_LAG_S * INPUT_RATE_HZ) :]
+    has_moved = np.abs(ahead_mv) > FLAT_SHARE * np.array(usual_mv)[:, None]
+    has_moved[:, -1] = True
+    return (has_moved.argmax(axis=1) / INPUT_RATE_HZ).tolist()
 
 
 def _follow_span(usual_mv: float, now_mv: float, *, has_beats: bool) -> float:

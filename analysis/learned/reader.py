@@ -1,7 +1,11 @@
 """Reads one patient's evidence, second by second, into beats, a rhythm and signs."""
 
+from dataclasses import replace
+
+from analysis import thresholds
 from analysis.conditions import Persistence, Sign
 from analysis.engine import EcgVerdict
+from analysis.leads import Contact
 from analysis.learned.afib import AfibModel
 from analysis.learned.arrest import ArrestRules
 from analysis.learned.evidence import EVIDENCE_LAG_S, Evidence
@@ -12,8 +16,9 @@ from analysis.learned.vtach import VtachRule
 from analysis.pleth import Pulses
 from analysis.types import Beat, Kind, Limits
 
-_UNREADABLE_DOUBT = 0.5
 _LONGEST_BEAT_WAIT_S = 4.0
+# So weighted, a mean quality of 80 parts the recordings that people called noisy from the others.
+_UNREADABLE_WEIGHT = 0.5
 
 
 class Reader:
@@ -35,14 +40,19 @@ class Reader:
         is_stuck: bool = False,
     ) -> EcgVerdict:
         scene, train = self._scene, self._scene.train
-        scene.end_s, scene.limits, scene.pulses, scene.signs, scene.overruled = end_s, limits, pulses, {}, []
+        scene.end_s, scene.limits, scene.signs, scene.overruled = end_s, limits, {}, []
+        scene.wires.observe(evidence)
+        if scene.wires.contact is not Contact.ON:
+            return self._read_loose_wires(evidence, pulses)
         scene.seconds.append(evidence)
         train.advance(evidence, end_s - 1 - EVIDENCE_LAG_S, has_hole=has_hole, is_stuck=is_stuck)
+        is_calm = self._arrest.rhythm is None and not self._vtach.holds and not self._rates.is_in_dispute
+        scene.finger.follow(pulses, train, end_s, may_learn=is_calm)
 
         self._arrest.read(scene, in_vtach=self._vtach.holds)
         arrest = self._arrest.rhythm
         self._vtach.read(scene, in_fibrillation=arrest is Kind.VFIB)
-        is_noisy = arrest is None and not self._vtach.holds and scene.doubt(4) > _UNREADABLE_DOUBT
+        is_noisy = arrest is None and not self._vtach.holds and scene.is_unreadable()
         is_readable = arrest is None and not is_noisy and train.silence_s < _LONGEST_BEAT_WAIT_S
         rate_bpm = train.heart_rate_bpm() if is_readable else None
         # VT and VF need no second alarm for being fast or ventricular.
@@ -60,10 +70,27 @@ class Reader:
             heart_rate_bpm=rate_bpm,
             rhythm=rhythm and str(rhythm),
             signs=scene.signs,
-            # Fibrillation has no beats to doubt, and is not a fault of the signal.
-            quality_percent=round(100 * (1 - evidence.doubt * (1 - evidence.vfib))),
+            quality_percent=_quality_percent(evidence),
             overruled=scene.overruled,
         )
+
+    def _read_loose_wires(self, evidence: Evidence, pulses: Pulses | None) -> EcgVerdict:
+        """Nothing is raised or ended, and what looked like beats was none."""
+        scene = self._scene
+        scene.seconds.append(
+            blind := replace(evidence, peaks=(), vfib=0.0, vtach=0.0, doubt=1.0, standstill=0.0)
+        )
+        scene.train.advance(blind, scene.end_s - 1 - EVIDENCE_LAG_S, has_hole=False, is_stuck=False)
+        if scene.wires.loose_s >= thresholds.LOOSE_RESTARTS_SILENCE_S:
+            scene.train.restart()
+        scene.finger.follow(pulses, scene.train, scene.end_s, may_learn=False)
+        return EcgVerdict(rhythm=Kind.LEADS_OFF.value, quality_percent=0, contact=scene.wires.contact)
+
+
+def _quality_percent(evidence: Evidence) -> int:
+    # Fibrillation has no beats to doubt, and is not a fault of the signal.
+    fault = min(evidence.doubt + _UNREADABLE_WEIGHT * evidence.unreadable, 1.0)
+    return round(100 * (1 - fault * (1 - evidence.vfib)))
 
 
 def _by_rate(rate_bpm: int, limits: Limits) -> str:

@@ -4,13 +4,14 @@ from collections import deque
 from dataclasses import dataclass, field
 from itertools import islice
 
+from analysis import thresholds
 from analysis.conditions import Signs
 from analysis.learned.beats import BeatTrain
+from analysis.learned.contact import ContactJudge
 from analysis.learned.evidence import Evidence
-from analysis.pleth import Pulses
+from analysis.learned.own_pulse import OwnPulse
 from analysis.types import Kind, Limits, Overruled
 
-_CLEAN_DOUBT = 0.25
 _ONE_EPISODE_S = 20.0
 
 
@@ -19,36 +20,37 @@ class Scene:
     limits: Limits
     end_s: float = 0.0
     train: BeatTrain = field(default_factory=BeatTrain)
-    seconds: deque[Evidence] = field(default_factory=lambda: deque(maxlen=8))
-    pulses: Pulses | None = None
+    seconds: deque[Evidence] = field(default_factory=lambda: deque(maxlen=thresholds.RESTLESS_SPAN_S))
+    wires: ContactJudge = field(default_factory=ContactJudge)
+    finger: OwnPulse = field(default_factory=OwnPulse)
     signs: Signs = field(default_factory=dict)
     overruled: list[Overruled] = field(default_factory=list)
     _overruled_s: dict[Kind, float] = field(default_factory=dict)
-
-    @property
-    def is_pulsing(self) -> bool:
-        return self.pulses is not None and self.pulses.pulsing_now
 
     def doubt(self, seconds: int) -> float:
         recent = [second.doubt for second in islice(reversed(self.seconds), seconds)]
         return sum(recent) / len(recent)
 
+    def is_unreadable(self) -> bool:
+        doubt = unreadable = 0.0
+        for second in islice(
+            reversed(self.seconds), count := min(len(self.seconds), thresholds.UNREADABLE_SPAN_S)
+        ):
+            doubt, unreadable = doubt + second.doubt, unreadable + second.unreadable
+        return (
+            doubt / count > thresholds.UNREADABLE_DOUBT or unreadable / count > thresholds.UNREADABLE_CHANCE
+        )
+
     def is_clean(self, seconds: int) -> bool:
-        return self.doubt(seconds) < _CLEAN_DOUBT
+        return self.doubt(seconds) < thresholds.CLEAN_DOUBT
 
     def explain(self, finding: str, *, is_clean: bool | None = None) -> str:
         """Add what the signal and the finger say, as in "No beat for 5 s; clean signal; no pulse..."."""
         parts = [finding]
         if is_clean is not None:
             parts.append("clean signal" if is_clean else "noisy signal")
-        if self.pulses is not None:
-            if self.pulses.pulsing_now:
-                rate_bpm = self.pulses.rate_bpm
-                parts.append(f"pulse of {rate_bpm:.0f} at the finger" if rate_bpm else "pulse at the finger")
-            else:
-                parts.append(
-                    "no pulse at the finger" if self.pulses.flat_s else "no clear pulse at the finger"
-                )
+        if finger := self.finger.in_words():
+            parts.append(finger)
         return "; ".join(parts) + "."
 
     def overrule(self, kind: Kind, reason: str) -> None:

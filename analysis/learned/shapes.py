@@ -21,14 +21,18 @@ def compare_and_learn(
     offsets_s: NDArray[np.float64],
     usual: NDArray[np.float32],
     is_normal: NDArray[np.bool_],
-) -> NDArray[np.float32]:
-    """Return each peak's correlation with its row of `usual`, NaN until that is learnt, and update it."""
+) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+    """Return each peak's correlation with its row of `usual`, NaN until that is learnt, and update it.
+
+    Also return the level at which each rides, as a share of its own RMS height.
+    """
     centres = np.rint(HISTORY + (offsets_s - 1 - EVIDENCE_LAG_S) * INPUT_RATE_HZ).astype(np.intp) + 3
     shapes = inputs[rows[:, None, None], centres[:, None, None] + _SHIFTS[:, None] + _AROUND]
-    shapes -= shapes.mean(axis=2, keepdims=True)
-    shapes /= np.sqrt((shapes * shapes).sum(axis=2, keepdims=True)) + np.float32(1e-6)
+    shapes -= (means := shapes.mean(axis=2, keepdims=True))
+    shapes /= (sizes := np.sqrt((shapes * shapes).sum(axis=2, keepdims=True)) + np.float32(1e-6))
+    levels = (means / sizes)[:, len(_SHIFTS) // 2, 0] * LENGTH**0.5
     lengths = np.sqrt((usual * usual).sum(axis=1))[rows]
     likeness = (shapes * usual[rows, None]).sum(axis=2).max(axis=1) / (lengths + np.float32(1e-6))
     np.multiply.at(usual, rows[is_normal], np.float32(1 - _FORGETTING))
     np.add.at(usual, rows[is_normal], shapes[is_normal, len(_SHIFTS) // 2])
-    return np.where(lengths >= _LEARNT_LENGTH, likeness, np.float32(np.nan))
+    return np.where(lengths >= _LEARNT_LENGTH, likeness, np.float32(np.nan)), levels

@@ -2,5 +2,6 @@
 
 from analysis.pleth.finder import PulseFinder, PulseState
 from analysis.pleth.pulses import Pulses
+from analysis.pleth.upstrokes import Upstroke
 
-__all__ = ["PulseFinder", "PulseState", "Pulses"]
+__all__ = ["PulseFinder", "PulseState", "Pulses", "Upstroke"]

@@ -6,6 +6,7 @@ and spacing. So each upstroke adds to a sum of evidence or takes from it, and on
 
 import math
 from bisect import bisect
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from operator import attrgetter, sub
 
@@ -48,6 +49,9 @@ class Pulses:
     quality: float  # 0 to 1, over the last 4 s.
     pulsing_now: bool  # A pulse was vouched for within 2 s, or 1.5 intervals if that is longer.
     flat_s: float  # How long a signal that used to pulse has had neither pulses nor artefacts.
+    new: Sequence[
+        tuple[float, Upstroke]
+    ] = ()  # Each upstroke of this second that may be a pulse, with its time.
 
 
 @dataclass(slots=True)
@@ -80,8 +84,11 @@ class PulseTrain:
         """Take a second's upstrokes, and the signal's range over its last second (NaN if any is missing)."""
         now_s = second.end_s
         seen_s = now_s - second.pleth_lag_s
+        new = []
         for upstroke in upstrokes:
             self._judge(upstroke, seen_s - upstroke.age_s)
+            if self._last is upstroke:
+                new.append((self._last_s, upstroke))
         if old := bisect(self._times_s, now_s - _KEPT_S):
             self._times_s, self._strengths = self._times_s[old:], self._strengths[old:]
         if old := bisect(self._graded_s, seen_s - _QUALITY_S):
@@ -99,7 +106,7 @@ class PulseTrain:
         if self._flat_since_s is not None and not pulsing:
             flat_s = seen_s - max(self._flat_since_s, self._vouched_s)
         rate_bpm = self._rate_bpm(seen_s) if pulsing and quality >= _TRUSTED_QUALITY else None
-        return Pulses(self._times_s, self._strengths, rate_bpm, quality, pulsing, flat_s)
+        return Pulses(self._times_s, self._strengths, rate_bpm, quality, pulsing, flat_s, new)
 
     def _judge(self, upstroke: Upstroke, t_s: float) -> None:
         height, interval_s, last = upstroke.height, t_s - self._last_s, self._last

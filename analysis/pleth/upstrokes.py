@@ -1,6 +1,6 @@
 """Finds the steepest rises in many plethysmograms at once. Each row is treated alone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,7 +33,7 @@ class Upstroke:
     age_s: float  # Before the row's last sample.
     height: float  # Drift is taken out.
     clear: bool  # It stands out from drift and from noise.
-    shape: NDArray[np.float64]  # Of length 1.
+    shape: NDArray[np.float64] = field(compare=False)  # Of length 1.
 
 
 def slopes_of(windows: _Rows) -> tuple[_Rows, NDArray[np.float64]]:

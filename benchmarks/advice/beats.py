@@ -10,6 +10,7 @@ from analysis import Passage
 from analysis.advice import shape as shapes
 from analysis.advice.advisor import Advisor
 from analysis.advice.ekf import Span
+from analysis.advice.intervals import LONG_QTC, SHAPE, ST_SHIFT, WIDE_QRS
 from analysis.advice.results import Advice
 from analysis.advice.tape import TapedBeat
 from analysis.advice.vectors import replay
@@ -19,7 +20,6 @@ from analysis.evaluation.advice import is_ventricular, roc_area, wave_errors_s
 from analysis.evaluation.reference import read_reference
 from analysis.evaluation.waves import found_and_rms
 from benchmarks.advice.records import first_leads, passages_of
-from training.corpus import FOLDS, fold_by_patient, patient_of
 
 
 def advise(advisor: Advisor, passages: Mapping[str, list[Passage]]) -> dict[str, Advice]:
@@ -29,12 +29,9 @@ def advise(advisor: Advisor, passages: Mapping[str, list[Passage]]) -> dict[str,
 
 
 def waves(args: argparse.Namespace) -> None:
-    passages, folds = passages_of(first_leads(args.data / "qtdb")), fold_by_patient(args.data, FOLDS)
-    learned: dict[str, Advice] = {}
-    mmae = Advisor("mmae")
-    for half, models in enumerate(args.halves):
-        unseen = {name: own for name, own in passages.items() if folds[patient_of("qtdb", name)] == half}
-        learned |= advise(Advisor(models=models), unseen)
+    passages, mmae = passages_of(first_leads(args.data / "qtdb", args.parts)), Advisor("mmae")
+    learned = advise(Advisor(models=args.models), passages)
+    print(f"{len(passages)} records")
     for method, advice in (("learned", learned), ("mmae", advise(mmae, passages))):
         errors = [
             wave_errors_s(own, read_reference(args.data / "qtdb" / name, len(passages[name]), "q1c"))
@@ -47,10 +44,24 @@ def waves(args: argparse.Namespace) -> None:
         [(w.segmenter.complexes, w.segmenter.restarts) for w in mmae.wearers.values()], 0
     )
     print(f"mmae stayed in step for {100 * complexes / (complexes + restarts):.1f}% of its complexes")
-    raised = Counter(
-        kind for own in learned.values() for kind in {k for s in own.surveys for k in s.advisories}
-    )
-    print(f"records of {len(learned)} with each advisory: {dict(raised)}")
+
+
+def rates(args: argparse.Namespace) -> None:
+    """How often each advisory shows in surveys with no ventricular beat or rhythm."""
+    shown: Counter[str] = Counter()
+    patients: Counter[str] = Counter()
+    for database in ("mitdb", "svdb", "qtdb"):
+        passages = passages_of(first_leads(args.data / database, args.parts))
+        for name, advice in advise(Advisor(models=args.models), passages).items():
+            reference = read_reference(args.data / database / name, len(passages[name]))
+            ordinary = [survey for survey in advice.surveys if not is_ventricular(reference, survey.t_s)]
+            shown.update(kind for survey in ordinary for kind in ("all", *survey.advisories))
+            patients.update({"all", *(kind for survey in ordinary for kind in survey.advisories)})
+    for kind in (SHAPE, ST_SHIFT, WIDE_QRS, LONG_QTC):
+        share = shown[kind] / shown["all"]
+        print(
+            f"{kind}: {share:.1%} of {shown['all']} surveys, in {patients[kind]} of {patients['all']} records"
+        )
 
 
 def _published_scores(passages: list[Passage], advice: Advice) -> list[tuple[float, float]]:

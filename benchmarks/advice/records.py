@@ -1,6 +1,6 @@
 """Public recordings, as the passages that the monitor makes of them."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -8,12 +8,13 @@ import wfdb
 
 from analysis import Frame, Limits, Monitor, Passage, Signal
 from training.corpus import record_names
+from training.split import Part
 
 
-def first_leads(folder: Path) -> dict[str, Signal]:
+def first_leads(folder: Path, parts: Collection[Part] = tuple(Part)) -> dict[str, Signal]:
     records = {
         name: wfdb.rdrecord(str(folder / name), channels=[0])
-        for name in record_names(folder.parent, folder.name)
+        for name in record_names(folder.parent, folder.name, parts)
     }
     return {name: Signal(each.fs, each.p_signal[:, 0].astype(np.float32)) for name, each in records.items()}
 

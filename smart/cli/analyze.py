@@ -13,8 +13,9 @@ from analysis import DETECTORS, PROFILES, RATE_FILTERS, Findings, Monitor, defau
 from analysis.advice.advisor import Advisor
 from analysis.advice.results import Advice, Intervals
 from analysis.advice.wave_network import BOUNDARIES
-from analysis.profiles import DELINEATORS
+from analysis.profiles import DELINEATORS, profile_named
 from analysis.recordings import Recording, RecordingError, read_recording, recording_name
+from analysis.repeats import Repeats, group_repeats
 from smart.cli import CommandError
 from smart.cli.batch import Progress, analyse_all, episodes, make_folder, require_choice
 
@@ -48,7 +49,9 @@ def run(args: argparse.Namespace) -> None:
                 continue
             target = args.out / f"{recording.name}.json"
             try:
-                target.write_text(json.dumps(_report(findings, advice)) + "\n", encoding="utf-8")
+                target.write_text(
+                    json.dumps(_report(findings, advice, args.profile)) + "\n", encoding="utf-8"
+                )
             except OSError as error:
                 progress.fail(f"Cannot write {target}: {error.strerror}.")
     if progress.failures:
@@ -81,7 +84,31 @@ def _rounded(value: float | None) -> float | None:
     return None if value is None or math.isnan(value) else round(value, 3)
 
 
-def _report(findings: Findings, advice: Advice) -> dict[str, Any]:
+def _alarm(repeats: Repeats) -> dict[str, Any]:
+    first, last = repeats.episodes[0], repeats.episodes[-1]
+    return {
+        "kind": first.kind.value,
+        "raised": _rounded(first.raised_s),
+        "cleared": _rounded(last.cleared_s),
+        "reason": first.reason,
+        "severe": any(episode.severe for episode in repeats.episodes),
+        "count": repeats.count,
+        "worst": _rounded(repeats.worst),
+        "episodes": [
+            {
+                "raised": _rounded(episode.raised_s),
+                "cleared": _rounded(episode.cleared_s),
+                "reason": episode.reason,
+            }
+            for episode in repeats.episodes
+        ],
+    }
+
+
+def _report(findings: Findings, advice: Advice, profile: str = PROFILES[0]) -> dict[str, Any]:
+    each = episodes(findings)
+    alarms = group_repeats(each) if profile_named(profile).groups_alarms else [Repeats([one]) for one in each]
+
     def boundaries(beat_s: float) -> dict[str, float | None]:
         times_s = advice.boundaries_s[beat_s].tolist() if beat_s in advice.boundaries_s else []
         return dict(zip_longest(BOUNDARIES, map(_rounded, times_s)))
@@ -92,16 +119,7 @@ def _report(findings: Findings, advice: Advice) -> dict[str, Any]:
             | boundaries(beat.t_s)
             for beat in findings.beats
         ],
-        "alarms": [
-            {
-                "kind": episode.kind.value,
-                "raised": round(episode.raised_s, 3),
-                "cleared": None if episode.cleared_s is None else round(episode.cleared_s, 3),
-                "reason": episode.reason,
-                "severe": episode.severe,
-            }
-            for episode in episodes(findings)
-        ],
+        "alarms": [_alarm(repeats) for repeats in alarms],
         "overruled": [
             {"kind": each.kind.value, "t": round(each.t_s, 3), "reason": each.reason}
             for each in findings.overruled

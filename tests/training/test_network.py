@@ -3,7 +3,7 @@ import pytest
 
 from analysis.learned.front_end import INPUT_RATE_HZ
 from analysis.learned.network import Network
-from training import corpus
+from training import corpus, split
 from training.examples import Examples
 
 
@@ -15,21 +15,35 @@ def torch():
 @pytest.fixture(scope="module")
 def small_corpus(recordings):
     names = (("mitdb", "119"), ("cudb", "cu01"), ("bidmc", "bidmc01"), ("alarms2015", "v100s"))
+    names += (("ludb", "1"), ("handheld", "A00001"), ("handheld", "A05365"))
     return [corpus.load_record(recordings, *name) for name in names], corpus.load_noise(recordings)
 
 
 def test_a_patient_in_two_databases_is_one_patient():
-    assert corpus.patient_of("qtdb", "sel223") == corpus.patient_of("mitdb", "223")
-    assert corpus.patient_of("mitdb", "202") == corpus.patient_of("mitdb", "201")
-    assert corpus.patient_of("exercise", "s3_run") == corpus.patient_of("exercise", "s3_walk")
-    assert corpus.patient_of("qtdb", "sel14046") != corpus.patient_of("mitdb", "140")
+    assert split.patient_of("qtdb", "sel223") == split.patient_of("mitdb", "223")
+    assert split.patient_of("mitdb", "202") == split.patient_of("mitdb", "201")
+    assert split.patient_of("exercise", "s3_run") == split.patient_of("exercise", "s3_walk")
+    assert split.patient_of("qtdb", "sel14046") != split.patient_of("mitdb", "140")
+
+
+def test_no_model_learns_from_an_untouched_patient_under_any_name(recordings):
+    def patients(parts):
+        return {
+            split.patient_of(database, name)
+            for database in corpus.DATABASES
+            for name in corpus.record_names(recordings, database, parts)
+        }
+
+    learnt, untouched = patients(split.learnt_parts(is_trial=False)), patients([split.Part.UNTOUCHED])
+    assert not learnt & untouched
+    assert {patient.split("/")[0] for patient in untouched} == set(corpus.DATABASES)
 
 
 def test_the_same_seed_draws_the_same_examples(small_corpus):
-    one, again, other = (Examples(*small_corpus, seed).batch(64, with_own_labels=True) for seed in (1, 1, 2))
+    one, again, other = (Examples(*small_corpus, seed).batch(64) for seed in (1, 1, 2))
     assert np.isfinite(one.inputs).all()
     np.testing.assert_array_equal(one.inputs, again.inputs)
-    np.testing.assert_array_equal(one.beat, again.beat)
+    np.testing.assert_array_equal(one.targets, again.targets)
     assert not np.array_equal(one.inputs, other.inputs)
 
 

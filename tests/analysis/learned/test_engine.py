@@ -1,5 +1,6 @@
 """The shipped model, end to end. It was trained on the recordings used here, so these are no measurements."""
 
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -106,6 +107,17 @@ def test_a_result_is_the_same_to_the_last_bit_in_a_crowd():
     for key in crowd:
         monitor.add(key, Limits())
     assert monitor.feed(crowd)[40] == watch(own)
+
+
+def test_a_network_of_the_first_format_still_watches(tmp_path):
+    with np.load(SHIPPED_WEIGHTS) as stored:
+        first = dict(stored) | {name: stored[name][..., :5] for name in ("heads.weight", "heads.bias")}
+    np.savez(tmp_path / "network.npz", **first | {"format_version": 1})
+    shutil.copy(SHIPPED_WEIGHTS.with_name("afib.npz"), tmp_path)
+    monitor = Monitor(models=tmp_path)
+    monitor.add(0, Limits())
+    findings = monitor.feed({0: frames(ecg(("sinus", 20), ("vfib", 10)))})[0]
+    assert (findings.readings[15].rhythm, "vfib" in kinds(findings)) == ("sinus", True)
 
 
 def test_the_shipped_weights_are_small_and_a_later_format_is_refused(tmp_path):

@@ -12,7 +12,8 @@ from analysis.conditions import Ledger
 from analysis.learned.afib import load_model
 from analysis.learned.evidence import EVIDENCE_LAG_S, Evidence, Peak
 from analysis.learned.reader import Reader
-from analysis.pleth import Pulses
+from analysis.pleth import Pulses, Upstroke
+from analysis.repeats import group_repeats
 from tests.analysis.signals import episodes, kinds
 
 # Ventricular, VF and VT. The network takes a "strange" beat for normal, though it has a new shape.
@@ -28,12 +29,13 @@ def pulsing(bpm=70, until_s=math.inf):
     def at(now_s):
         times_s = tuple(t_s for t_s, _ in beats(0, min(now_s, until_s), bpm) if t_s > now_s - 12)
         is_on = now_s < until_s + 2
-        return Pulses(times_s, (1.0,) * len(times_s), bpm if is_on else None, 1.0, is_on, 0.0)
+        new = [(t_s, Upstroke(0.0, 1.0, True, np.ones(1))) for t_s in times_s if t_s >= now_s - 1]
+        return Pulses(times_s, (1.0,) * len(times_s), bpm if is_on else None, 1.0, is_on, 0.0, new)
 
     return at
 
 
-def read(train, seconds, *, doubt=lambda t_s: 0.0, vfib=lambda t_s: 0.0, finger=lambda t_s: None):
+def read(train, seconds, *, doubt=lambda t_s: 0.0, vfib=lambda t_s: 0.0, finger=lambda t_s: None, sway=0.0):
     reader, ledger, findings = Reader(load_model()), Ledger(), Findings()
     for end_s in range(2, seconds):
         start_s = end_s - 1 - EVIDENCE_LAG_S
@@ -42,8 +44,10 @@ def read(train, seconds, *, doubt=lambda t_s: 0.0, vfib=lambda t_s: 0.0, finger=
             for t_s, label in train
             if start_s <= t_s < start_s + 1
         ]
+        for peak in peaks:
+            peak.level = sway * math.sin(17 * (start_s + peak.offset_s))
         vtach = max((peak.vtach for peak in peaks), default=0.0) / 2
-        evidence = Evidence(peaks, vfib(start_s), vtach, doubt(start_s), 0.0)
+        evidence = Evidence(peaks, vfib(start_s), vtach, doubt(start_s), 0.0, float(not peaks), 0.0, 0.0)
         verdict = reader.read(evidence, finger(end_s), Limits(), float(end_s))
         findings.conditions += ledger.update(verdict.signs, end_s)
         findings.overruled += verdict.overruled
@@ -129,12 +133,12 @@ def test_a_pulse_cancels_vtach_only_in_noise(doubt, alarms):
 @pytest.mark.parametrize(
     ("bpm", "expected"),
     [
-        (35, {"extreme_bradycardia", "bradycardia"}),
+        (35, {"extreme_bradycardia"}),
         (42, {"bradycardia"}),
         (52, set()),
         (118, set()),
         (138, {"tachycardia"}),
-        (150, {"extreme_tachycardia", "tachycardia"}),
+        (150, {"extreme_tachycardia"}),
     ],
 )
 def test_each_rate_has_its_alarm_in_time(bpm, expected):
@@ -165,3 +169,45 @@ def test_noise_is_called_only_when_it_lasts():
     train = beats(0, 100, 70)
     assert kinds(read(train, 98, doubt=lambda t_s: 0.9 * (20 < t_s < 40))) == set()
     assert kinds(read(train, 98, doubt=lambda t_s: 0.9 * (20 < t_s < 70))) == {"noisy"}
+
+
+def speeding(*corners):
+    """Beats whose rate runs straight between corners of (seconds, a minute)."""
+    train, t_s = [], 0.0
+    while t_s < corners[-1][0]:
+        t_s += 60 / np.interp(t_s, *zip(*corners, strict=True))
+        train.append((float(t_s), "N"))
+    return train
+
+
+@pytest.mark.parametrize(
+    ("corners", "sway", "is_extreme"),
+    [
+        ([(0, 90), (70, 155), (120, 155)], 1.0, False),
+        ([(0, 90), (70, 155), (120, 155)], 0.0, True),
+        ([(0, 110), (60, 110), (61, 155), (120, 155)], 1.0, True),
+        ([(0, 90), (100, 190), (120, 190)], 1.0, True),
+        ([(0, 155), (120, 155)], 1.0, True),
+    ],
+    ids=["running", "at rest", "at a stroke", "beyond any effort", "never seen to climb"],
+)
+def test_only_a_gradual_climb_in_movement_is_left_to_the_plain_alarm(corners, sway, is_extreme):
+    found = kinds(read(speeding(*corners), 118, sway=sway))
+    assert ("extreme_tachycardia" in found) == is_extreme
+    assert is_extreme or found == {"tachycardia"}
+
+
+def test_half_an_hour_of_pauses_and_slow_spells_is_a_few_alarms():
+    chance, train, t_s = np.random.default_rng(1), [], 0.0
+    while t_s < 1800:
+        spell = [0.75] * chance.integers(5, 40) + chance.uniform(1.6, 3.9, chance.integers(1, 6)).tolist()
+        for interval_s in [*spell, *[5.0] * (chance.random() < 0.1)]:
+            t_s += interval_s
+            train.append((t_s, "N"))
+    each = episodes(read(train, 1800))
+    alarms = group_repeats(each)
+    assert len(each) > 30
+    assert len(alarms) <= 8
+    assert max(alarm.worst for alarm in alarms if alarm.episodes[0].kind == "asystole") == pytest.approx(
+        5, abs=0.1
+    )

@@ -78,3 +78,12 @@ def test_quality_and_overruled_alarms_are_written():
     report = analyze._report(findings, Advice(motions=[Motion(1.0, None, None)]))
     assert report["seconds"][0]["quality"] == 40
     assert report["overruled"] == [{"kind": "vfib", "t": 1.0, "reason": "A pulse."}]
+
+
+def test_repeats_are_one_alarm_that_lists_each_episode(tmp_path):
+    parts = [part for bpm in (35, 30, 34) for part in (("sinus", 40, 70), ("bradycardia", 14, bpm))]
+    run(tmp_path, save(tmp_path / "slow.csv", ecg(*parts, ("sinus", 30, 70))))
+    (alarm,) = (each for each in result(tmp_path, "slow")["alarms"] if each["kind"] == "extreme_bradycardia")
+    assert (alarm["count"], alarm["worst"]) == (3, pytest.approx(30, abs=1))
+    first, _, last = alarm["episodes"]
+    assert (alarm["raised"], alarm["cleared"]) == (first["raised"], last["cleared"])

@@ -1,0 +1,1 @@
+"""Scores on the patients that `training.split` sets aside."""
