@@ -52,7 +52,7 @@ def add_context(moves: Mapping[int, Moves], now_s: float) -> None:
         if alarm.kind in _FAST and alarm.context != (words := own.beside_a_fast_rate(now_s)):
             actions.set_context(alarm.id, words)
         is_unchanged = alarm.priority == KINDS[alarm.kind].priority
-        if alarm.kind in _FAILING and is_unchanged and own.stopped_around(alarm.raised_s):
+        if alarm.kind in _FAILING and is_unchanged and own.stopped_around(alarm.repeated_s or alarm.raised_s):
             with transaction.atomic():
                 actions.worsen_alarm(alarm.id)
                 actions.set_context(alarm.id, "The patient was moving, and has suddenly become still.")

@@ -5,7 +5,8 @@ import contextlib
 from django.db import IntegrityError, transaction
 from django.db.models import Q, QuerySet
 
-from smart.alarms import calling, strips
+from analysis import Kind, repeats
+from smart.alarms import calling, relatives, strips
 from smart.alarms.kinds import KINDS, KINDS_WITH_A_STRIP, Priority
 from smart.alarms.models import OPEN_STATES, Alarm, OverruledAlarm, Strip
 from smart.core import clock, site_settings
@@ -14,6 +15,8 @@ from smart.patients.models import Patient
 from smart.patients.queries import get_patient
 
 LATE_AFTER_S = 10.0
+# Frames that are analysed again after a takeover date the same pause a little differently.
+_SAME_MOMENT_S = 2.0
 
 
 @transaction.atomic
@@ -27,10 +30,13 @@ def raise_alarm(
     source: str = "",
     late: bool = False,
     worsened_s: float | None = None,
+    worst: float | None = None,
+    repeated_s: float | None = None,
 ) -> Alarm | None:
     """Say that a condition holds. Saying it twice changes nothing; saying it is worse calls again.
 
     `at_s` is when the episode began, and `worsened_s` when it became severe, if that was not just now.
+    `repeated_s` is when the condition came again within that episode, as pauses do.
     """
     if patient_id is not None and get_patient(patient_id, lock=True).discharged_s is not None:
         return None
@@ -51,6 +57,8 @@ def raise_alarm(
             raised_s=min(at_s, now_s),
             noticed_s=now_s,
             late=late,
+            worst=worst,
+            worst_called=worst,
         )
         audit(SYSTEM, "raise_alarm", f"alarm:{alarm.id}", {"kind": kind, "patient": patient_id})
         _order_strip(alarm, Strip.Cause.RAISED, at_s)
@@ -59,22 +67,62 @@ def raise_alarm(
         calling.start_round(alarm)
         return alarm
 
-    returned, worse = alarm.cleared_s is not None, priority > alarm.priority
-    if not (returned or worse):
-        return alarm
-    alarm.cleared_s, alarm.reason, alarm.priority = None, reason, max(priority, alarm.priority)
-    audit(SYSTEM, "worsen_alarm" if worse else "resume_alarm", f"alarm:{alarm.id}", {"reason": reason})
-    if returned:
+    came_s = repeated_s or at_s
+    is_repeat = (alarm.cleared_s is not None or repeated_s is not None) and came_s > (
+        alarm.repeated_s or alarm.raised_s
+    ) + _SAME_MOMENT_S
+    is_worse = priority > alarm.priority or _has_sunk(alarm, worst)
+    worst_before = alarm.worst
+    _note_worst(alarm, worst)
+    if is_repeat:
+        alarm.count, alarm.repeated_s = alarm.count + 1, min(came_s, clock.now_s())
+    if is_worse or alarm.cleared_s is not None:
+        alarm.reason, alarm.priority = reason, max(priority, alarm.priority)
+        _renew(alarm, at_s, is_worse=is_worse, worsened_s=worsened_s)
+    elif is_repeat or alarm.worst != worst_before:
+        if is_repeat:
+            _order_strip(alarm, Strip.Cause.RETURNED, came_s)
+        calling.save(alarm)
+    return alarm
+
+
+def _renew(alarm: Alarm, at_s: float, *, is_worse: bool, worsened_s: float | None) -> None:
+    """The condition has returned, or is worse, or both."""
+    ended_s, alarm.cleared_s = alarm.cleared_s, None
+    audit(
+        SYSTEM, "worsen_alarm" if is_worse else "resume_alarm", f"alarm:{alarm.id}", {"reason": alarm.reason}
+    )
+    if ended_s is not None:
         _order_strip(alarm, Strip.Cause.RETURNED, at_s)
     else:
         _order_strip(alarm, Strip.Cause.WORSENED, clock.now_s() if worsened_s is None else worsened_s)
-    if worse or alarm.closed_by == SYSTEM:
+    is_another_arrest = (
+        alarm.traits.lethal
+        and alarm.state == Alarm.State.ACCEPTED
+        and ended_s is not None
+        and at_s - ended_s >= site_settings.current().new_episode_s
+    )
+    if is_worse or is_another_arrest or alarm.closed_by == SYSTEM:
+        alarm.worst_called = alarm.worst
         calling.start_round(alarm)
-        return alarm
+        return
     if alarm.state == Alarm.State.CLOSED and alarm.closed_s is not None:
         alarm.due_s = alarm.closed_s + calling.quiet_s(alarm)
     calling.save(alarm)
-    return alarm
+
+
+def _note_worst(alarm: Alarm, value: float | None) -> None:
+    if value is not None:
+        alarm.worst = repeats.worse_of(Kind(alarm.kind), alarm.worst, value)
+        if alarm.state == Alarm.State.CALLING or alarm.worst_called is None:
+            alarm.worst_called = alarm.worst
+
+
+def _has_sunk(alarm: Alarm, value: float | None) -> bool:
+    """One that is calling needs no second round, and whoever is at an arrest is not called to it again."""
+    if value is None or alarm.traits.lethal or alarm.state == Alarm.State.CALLING:
+        return False
+    return repeats.is_markedly_worse(Kind(alarm.kind), value, alarm.worst_called)
 
 
 def raise_system_alarm(kind: str, reason: str, *, at_s: float, source: str) -> None:
@@ -84,13 +132,16 @@ def raise_system_alarm(kind: str, reason: str, *, at_s: float, source: str) -> N
 
 
 @transaction.atomic
-def clear_alarm(patient_id: int | None, kind: str, *, at_s: float, source: str = "") -> None:
+def clear_alarm(
+    patient_id: int | None, kind: str, *, at_s: float, source: str = "", worst: float | None = None
+) -> None:
     """Say that a condition has ended. An alarm that nobody had taken ends with it, unless it latches."""
     uncleared = _episodes(patient_id, kind, source).filter(cleared_s=None)
     alarm = uncleared.select_for_update().first()
     if alarm is None:
         return
     alarm.cleared_s = max(alarm.raised_s, min(at_s, clock.now_s()))
+    _note_worst(alarm, worst)
     audit(SYSTEM, "clear_alarm", f"alarm:{alarm.id}")
     if alarm.state == Alarm.State.CLOSED:
         alarm.due_s = None
@@ -182,4 +233,8 @@ def _is_new_episode(last: Alarm, at_s: float) -> bool:
         return True
     rules = site_settings.current()
     apart_s = rules.low_priority_new_episode_s if last.priority == Priority.LOW else rules.new_episode_s
+    # A grave alarm that a person has closed has no owner left to see its repeats.
+    is_dismissed = last.priority == Priority.HIGH and last.closed_by not in ("", SYSTEM)
+    if last.kind in repeats.REPEATING_KINDS and relatives.are_grouped() and not is_dismissed:
+        apart_s = max(apart_s, repeats.REPEAT_WITHIN_S)
     return abs(at_s - last.cleared_s) >= apart_s

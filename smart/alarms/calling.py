@@ -1,10 +1,11 @@
 """Moves alarms between their states and rings the phones. Callers hold a transaction and the alarm's lock."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.db.models import Q
 
-from smart.alarms import routing, signals
+from smart.alarms import relatives, routing, signals
 from smart.alarms.kinds import LETHAL_KINDS, Priority
 from smart.alarms.models import BACKLOG, OPEN_STATES, Alarm, Call
 from smart.alarms.routing import Result
@@ -97,9 +98,22 @@ def recall_or_close(alarm: Alarm) -> None:
 
 def follow_silence(patient: Patient) -> None:
     """Stop or resume a patient's calls after alarms off, standby or the status has changed."""
-    for alarm in patient.alarms.select_for_update().filter(state__in=OPEN_STATES).order_by("id"):
-        if alarm.state == (Alarm.State.SILENCED if _may_call(alarm) else Alarm.State.CALLING):
-            start_round(alarm)
+    _stop_or_resume(
+        patient.alarms.select_for_update().filter(state__in=OPEN_STATES).order_by("-priority", "id")
+    )
+
+
+def _stop_or_resume(alarms: Iterable[Alarm]) -> None:
+    for alarm in alarms:
+        if _is_in_the_wrong_state(alarm):
+            # A relative may have changed it since it was read.
+            alarm.refresh_from_db(from_queryset=Alarm.objects.select_for_update())
+            if _is_in_the_wrong_state(alarm):
+                start_round(alarm)
+
+
+def _is_in_the_wrong_state(alarm: Alarm) -> bool:
+    return alarm.state == (Alarm.State.SILENCED if _may_call(alarm) else Alarm.State.CALLING)
 
 
 def hand_back(caregiver: Caregiver) -> None:
@@ -120,6 +134,7 @@ def save(alarm: Alarm) -> None:
     alarm.save()
     announce("alarms", alarm.id)
     signals.changed.send(Alarm, alarm=alarm)
+    _stop_or_resume(relatives.open_relatives(alarm))
 
 
 def _last_word(alarm: Alarm) -> dict[str, Any] | None:
@@ -130,6 +145,8 @@ def _last_word(alarm: Alarm) -> dict[str, Any] | None:
 
 def _may_call(alarm: Alarm) -> bool:
     if alarm.source == BACKLOG and alarm.patient_id and alarm.priority < Priority.HIGH:
+        return False
+    if relatives.covering(alarm):
         return False
     return alarm.patient is None or alarm.patient.may_call(lethal=alarm.traits.lethal)
 

@@ -56,7 +56,7 @@ KINDS = {
     "bigeminy": AlarmKind("Ventricular bigeminy", _LOW),
     "frequent_ventricular": AlarmKind("Frequent ventricular beats", _LOW),
     "irregular": AlarmKind("Irregular rhythm", _LOW),
-    "mismatch": AlarmKind("ECG and pulse disagree", _LOW),
+    "mismatch": AlarmKind("ECG and pulse disagree", _LOW, can_worsen=True),
     "noisy": AlarmKind("Noisy ECG", _LOW, technical=True, can_worsen=True),
     "no_signal": AlarmKind("No ECG signal", _MEDIUM, technical=True),
     "leads_off": AlarmKind("Leads off", _MEDIUM, technical=True),

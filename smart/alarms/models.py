@@ -1,12 +1,14 @@
 from django.db import models
 
+from analysis import Kind
+from analysis.repeats import MEASURES
 from smart.alarms.kinds import KINDS, AlarmKind, Priority
 
 BACKLOG = "backlog"
 
 
 class Alarm(models.Model):
-    """One episode of a condition, and who is dealing with it.
+    """A condition with its repeats, and who is dealing with it.
 
     `cleared_s` follows the condition and `state` follows the people. One that is calling or accepted always
     has a `due_s`.
@@ -32,6 +34,12 @@ class Alarm(models.Model):
     noticed_s = models.FloatField()
     cleared_s = models.FloatField(null=True)
     late = models.BooleanField(default=False)
+    # How often the condition has come, when it last did, and its worst value in the unit of its kind.
+    count = models.PositiveIntegerField(default=1, db_default=1)
+    repeated_s = models.FloatField(null=True)
+    worst = models.FloatField(null=True)
+    # The worst that those who were called can have seen. Only a marked step past it calls again.
+    worst_called = models.FloatField(null=True)
 
     state = models.CharField(max_length=10, choices=State)
     due_s = models.FloatField(null=True)
@@ -73,6 +81,14 @@ class Alarm(models.Model):
     @property
     def traits(self) -> AlarmKind:
         return KINDS[self.kind]
+
+    @property
+    def course(self) -> str:
+        """Its repeats and its worst value in words, or nothing while there are neither."""
+        words = [f"Came {self.count} times."] if self.count > 1 else []
+        if self.worst is not None:
+            words.append(f"Worst: {MEASURES[Kind(self.kind)].in_words(self.worst)}.")
+        return " ".join(words)
 
     @property
     def latches(self) -> bool:

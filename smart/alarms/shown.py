@@ -7,7 +7,7 @@ from typing import Any
 from django.db.models import F, QuerySet
 from pydantic import BaseModel
 
-from smart.alarms import strips
+from smart.alarms import relatives, strips
 from smart.alarms.calling import qualified_roles
 from smart.alarms.kinds import KINDS, Priority
 from smart.alarms.models import Alarm, Call, OverruledAlarm, Strip
@@ -66,6 +66,11 @@ class AlarmOut(BaseModel):
     title: str
     reason: str
     context: str
+    count: int
+    repeated: float | None
+    worst: float | None
+    course: str
+    covered_by: int | None
     priority: str
     lethal: bool
     technical: bool
@@ -147,6 +152,7 @@ def _strip_moments(owner_column: str, owner_ids: list[int]) -> dict[int, list[St
 def _show(alarm: Alarm, calls: list[Call], roles: list[str], moments: list[StripMoment]) -> AlarmOut:
     concerns_everyone = alarm.patient_id is None and alarm.priority == Priority.HIGH
     is_held = alarm.state == Alarm.State.ACCEPTED
+    cover = relatives.covering(alarm) if alarm.state == Alarm.State.SILENCED else None
     in_words = {
         "priority": Priority(alarm.priority).name.lower(),
         "outcome": None if alarm.outcome is None else str(alarm.outcome).lower(),
@@ -155,6 +161,9 @@ def _show(alarm: Alarm, calls: list[Call], roles: list[str], moments: list[Strip
         **vars(alarm) | in_words,
         patient=alarm.patient_id,
         title=alarm.traits.title,
+        repeated=alarm.repeated_s,
+        course=alarm.course,
+        covered_by=cover and cover.id,
         lethal=alarm.traits.lethal,
         technical=alarm.traits.technical,
         raised=alarm.raised_s,

@@ -1,8 +1,9 @@
 """Turns what a ward's analysis found into alarms."""
 
 from collections import defaultdict
+from typing import NamedTuple
 
-from analysis import Condition, Kind, Overruled
+from analysis import Condition, Kind, Overruled, repeats
 from smart.alarms import actions
 from smart.alarms.kinds import ANALYSIS_FAILED, KINDS
 from smart.alarms.models import BACKLOG, Alarm
@@ -13,10 +14,15 @@ _SETTLED_AFTER_S = 25.0
 _FAILURE_SHOWN_S = 30.0
 
 
+class _Standing(NamedTuple):
+    priority: int
+    worst: float | None
+
+
 def report(patient_id: int, lane: str, condition: Condition, now_s: float, worsened_s: float | None) -> None:
     kind = condition.kind.value
     if condition.cleared_s is not None:
-        actions.clear_alarm(patient_id, kind, at_s=condition.cleared_s, source=lane)
+        actions.clear_alarm(patient_id, kind, at_s=condition.cleared_s, source=lane, worst=condition.worst)
     else:
         actions.raise_alarm(
             patient_id,
@@ -27,6 +33,8 @@ def report(patient_id: int, lane: str, condition: Condition, now_s: float, worse
             source=lane,
             late=_is_late(lane, condition.raised_s, now_s),
             worsened_s=worsened_s,
+            worst=condition.worst,
+            repeated_s=condition.repeated_s,
         )
 
 
@@ -38,9 +46,11 @@ def report_overruled(patient_id: int, lane: str, overruled: Overruled, now_s: fl
 def reconcile(ward: Ward, now_s: float) -> None:
     """Make the alarms agree with the conditions that hold now, as they may not after a takeover or a swap."""
     uncleared = Alarm.objects.filter(cleared_s=None, kind__in=[*Kind, ANALYSIS_FAILED])
-    known: dict[tuple[int, str], dict[str, int]] = defaultdict(dict)
-    for patient_id, lane, kind, priority in uncleared.values_list("patient_id", "source", "kind", "priority"):
-        known[patient_id, lane][kind] = priority
+    known: dict[tuple[int, str], dict[str, _Standing]] = defaultdict(dict)
+    for patient_id, lane, kind, priority, worst in uncleared.values_list(
+        "patient_id", "source", "kind", "priority", "worst"
+    ):
+        known[patient_id, lane][kind] = _Standing(priority, worst)
     reading_backlog = {bed.patient_id for bed in ward.beds.values() if BACKLOG in bed.fed_s}
 
     for wearing_id, bed in ward.beds.items():
@@ -50,9 +60,7 @@ def reconcile(ward: Ward, now_s: float) -> None:
         _report_failure(bed, now_s, is_raised=alarms.pop(ANALYSIS_FAILED, None) is not None)
         if LIVE in bed.fed_s:
             for condition in ward.active(wearing_id, LIVE):
-                if alarms.pop(condition.kind, 0) < KINDS[condition.kind].priority_when(
-                    severe=condition.severe
-                ):
+                if _says_more(condition, alarms.pop(condition.kind, None)):
                     report(bed.patient_id, LIVE, condition, now_s, bed.fed_until_s[LIVE])
             for kind in alarms if bed.fed_s[LIVE] >= _SETTLED_AFTER_S else ():
                 actions.clear_alarm(bed.patient_id, kind, at_s=bed.fed_until_s[LIVE])
@@ -61,6 +69,14 @@ def reconcile(ward: Ward, now_s: float) -> None:
                 actions.clear_alarm(
                     bed.patient_id, kind, at_s=bed.fed_until_s.get(BACKLOG, now_s), source=BACKLOG
                 )
+
+
+def _says_more(condition: Condition, alarm: _Standing | None) -> bool:
+    return (
+        alarm is None
+        or alarm.priority < KINDS[condition.kind].priority_when(severe=condition.severe)
+        or alarm.worst != repeats.worse_of(condition.kind, alarm.worst, condition.worst)
+    )
 
 
 def _is_late(lane: str, at_s: float, now_s: float) -> bool:

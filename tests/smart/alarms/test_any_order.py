@@ -7,7 +7,7 @@ from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
-from smart.alarms import responses
+from smart.alarms import relatives, responses
 from smart.alarms.models import OPEN_STATES, Alarm
 from smart.core.errors import Refused
 from smart.patients import actions as patients
@@ -16,7 +16,7 @@ from smart.staff.models import Caregiver
 from smart.upkeep import clock_steps
 
 index = st.integers(0, 5)
-kinds = st.sampled_from(["vfib", "spo2_low", "leads_off"])
+kinds = st.sampled_from(["vfib", "spo2_low", "leads_off", "pause", "bradycardia", "extreme_bradycardia"])
 LONGEST_WAIT_S = 600
 
 
@@ -100,7 +100,9 @@ def test_an_open_alarm_has_an_owner_or_a_running_deadline(cast):
             for alarm in Alarm.objects.all():
                 if alarm.state == "silenced":
                     patient = alarm.patient
-                    assert patient.standby_until_s or (patient.alarms_off_until_s and not alarm.traits.lethal)
+                    is_off = patient.alarms_off_until_s and not alarm.traits.lethal
+                    cover = relatives.covering(alarm)
+                    assert patient.standby_until_s or is_off or (cover and cover.priority >= alarm.priority)
                 elif alarm.state in OPEN_STATES or alarm.cleared_s is None:
                     assert cast.now_s <= alarm.due_s <= cast.now_s + LONGEST_WAIT_S
                 if alarm.state == "accepted":

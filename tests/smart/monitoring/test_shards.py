@@ -126,7 +126,15 @@ def test_a_corrected_age_brings_its_limits(patient, worker, feed, details):
     feed.play(2, worker.work, rhythm="sinus", pulse=62)
     patients.update_details(patient.id, details, actor="test")
     feed.play(30, worker.work, rhythm="sinus", pulse=62)
-    assert "pulse_low" in kinds()
+    assert kinds() == ["pulse_low" if "age_group" in details else "bradycardia"]
+
+
+def test_an_alarm_follows_its_worst_value_and_a_takeover_counts_no_repeat(cast, worker, feed):
+    for pulse, seconds in ((47, 18), (75, 14), (48, 18), (44, 3)):
+        feed.play(seconds, worker.work, rhythm="sinus", pulse=pulse)
+    assert [alarm.course for alarm in Alarm.objects.all()] == ["Came 2 times. Worst: 44 a minute."]
+    feed.play(30, Worker(cast).work, rhythm="sinus", pulse=46)
+    assert [(alarm.count, alarm.worst, alarm.cleared_s) for alarm in Alarm.objects.all()] == [(2, 44, None)]
 
 
 def test_a_change_of_the_sites_limits_takes_effect(patient, worker, feed):

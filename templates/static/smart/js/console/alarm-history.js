@@ -27,7 +27,7 @@ class AlarmHistory extends GrowingList {
       update(line, alarm) {
         fill(line, {
           title: `${alarm.overruled ? "Overruled:" : PRIORITY_MARK[alarm.priority]} ${alarm.title}`,
-          reason: alarm.reason,
+          reason: `${alarm.reason} ${alarm.course ?? ""}`.trim(),
           result: joined(...result(alarm), alarm.late && "Arrived late"),
           time: momentName(alarm.raised),
         });

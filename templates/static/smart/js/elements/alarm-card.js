@@ -18,7 +18,7 @@ export function showAlarm(card, alarm, { patientPage = "" } = {}) {
     age: duration(store.nowS - alarm.raised),
     who: patient?.name ?? "System",
     where: patient && placeOf(patient.tag),
-    reason: `${alarm.reason} ${alarm.context}`.trim(),
+    reason: [alarm.reason, alarm.course, alarm.context].filter(Boolean).join(" "),
     handling: handling(alarm),
   });
   syncBadges(marks, alarmMarks(alarm));

@@ -39,6 +39,8 @@ export function handling(alarm) {
   if (alarm.state === "accepted") {
     return `Taken by ${caregiverName(alarm.assigned_to)}, ${duration(store.nowS - alarm.accepted)} ago`;
   }
+  const cover = store.get("alarms", alarm.covered_by);
+  if (cover) return `Goes with the ${cover.title} alarm, and does not ring by itself`;
   if (alarm.state === "silenced") return "Silenced: calls nobody for now";
   const names = alarm.calls.map((call) => store.get("caregivers", call.caregiver)?.name ?? "a caregiver");
   if (names.length === 0) return "Nobody has it, and no phone is ringing";
