@@ -94,12 +94,16 @@ PAUSE_CLEARS_S = 10
 
 # Ventricular fibrillation
 
+# Waves smaller than this, from trough to crest, are a quiet baseline, and are left to the asystole rule.
+FINEST_VFIB_MV = 0.07
 # Evidence is the chance of VF, summed over seconds, so that plain VF alarms in 3 s and a doubtful kind later.
 MOST_VFIB_EVIDENCE_PER_S, ENOUGH_VFIB_EVIDENCE = 0.4, 0.85
 # Each second takes this much off the sum, and more in noise, which imitates VF.
 HARMLESS_VFIB_CHANCE, HARMLESS_VFIB_PER_DOUBT = 0.15, 0.5
 # Flutter lies between VT and VF, so some of the chance of VT counts.
 VTACH_SHARE_OF_VFIB = 0.3
+# The first waves of VF can pass for a run of VT. With this chance of VF, that run is called VF at once.
+RUN_IS_VFIB_CHANCE = 0.6
 # VT has an alarm of its own, and must plainly have turned into VF: more plainly while it has distinct beats.
 SURE_VFIB_CHANCE, CERTAIN_VFIB_CHANCE = 0.5, 0.8
 DISTINCT_BEAT_CHANCE, DISTINCT_BEATS_PER_S = 0.6, 2

@@ -25,9 +25,9 @@ class ArrestRules:
             clear_s=thresholds.MISMATCH_CLEARS_S,
         )
 
-    def read(self, scene: Scene, *, in_vtach: bool) -> None:
+    def read(self, scene: Scene, *, in_vtach: bool, has_run: bool) -> None:
         overruled = None
-        if sign := self._fibrillation.read(scene, in_vtach=in_vtach):
+        if sign := self._fibrillation.read(scene, in_vtach=in_vtach, has_run=has_run):
             overruled = self._raise(scene, Kind.VFIB, sign, has_pulse=scene.finger.is_pulsing)
         if overruled is None:
             silence = measure_silence(scene)

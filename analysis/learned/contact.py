@@ -17,7 +17,7 @@ class ContactJudge:
         self.loose_s = 0
         self._recent: deque[RawLevels] = deque(maxlen=thresholds.CLEAR_SPAN_S)
         self._clear: deque[bool] = deque(maxlen=thresholds.CLEAR_SPAN_S)
-        # Several seconds, since the beats are known a second late and the newest may already hold the trouble.
+        # Several seconds: the beats are known a second late, so the newest may already hold the trouble.
         self._beside_beats: tuple[RawLevels, ...] = (QUIET_WIRES,)
         self._span_before_mv = 0.0
         self._lingers_s = 0

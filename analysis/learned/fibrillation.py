@@ -12,13 +12,15 @@ class FibrillationRule:
         self._rule = Persistence(Kind.VFIB, raise_s=1, window_s=1, clear_s=thresholds.VFIB_CLEARS_S)
         self._evidence = 0.0
 
-    def read(self, scene: Scene, *, in_vtach: bool) -> Sign | None:
+    def read(self, scene: Scene, *, in_vtach: bool, has_run: bool) -> Sign | None:
         now, most = scene.seconds[-1], thresholds.MOST_VFIB_EVIDENCE_PER_S
         gain = min(_gain_during_vtach(now) if in_vtach else _gain(now), most)
         self._evidence = min(max(self._evidence + gain, 0.0), thresholds.ENOUGH_VFIB_EVIDENCE + most)
+        if has_run and not in_vtach and now.vfib > thresholds.RUN_IS_VFIB_CHANCE:
+            self._evidence = max(self._evidence, thresholds.ENOUGH_VFIB_EVIDENCE)
         if not self._rule.observe(scene.signs, met=self._holds(scene)):
             return None
-        reason = scene.explain("Chaotic waves in place of beats for 3 s or more")
+        reason = scene.explain("Chaotic waves in place of beats")
         return Sign(reason, certain=now.vfib > thresholds.CERTAIN_VFIB_CHANCE)
 
     def _holds(self, scene: Scene) -> bool | None:

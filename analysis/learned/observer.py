@@ -10,7 +10,7 @@ from analysis.learned import shapes
 from analysis.learned.evidence import EVIDENCE_LAG_S, OVERLAP_STEPS, Evidence, Peak, find_peaks
 from analysis.learned.front_end import INPUT_RATE_HZ, FrontEnd, compress, filter_seconds
 from analysis.learned.network import STEPS_PER_S, Head, Network
-from analysis.thresholds import FLAT_SHARE
+from analysis.thresholds import FINEST_VFIB_MV, FLAT_SHARE
 
 # The network has learnt gains from a tenth to five times the usual. Beyond that, the signal is scaled down.
 _LARGEST_SPAN_MV = 6.0
@@ -72,6 +72,8 @@ class Observer:
         evidence, after = [], []
         for row, (front_end, gain) in enumerate(zip(front_ends, gains.tolist(), strict=True)):
             vfib, vtach, doubt, unreadable, standstill, afib = means[row]
+            if spans_mv[row] < FINEST_VFIB_MV:
+                vfib = 0.0
             drift_mv = gain * abs(front_end.last_mv - before[row].front_end.last_mv)
             evidence.append(
                 Evidence(

@@ -12,7 +12,7 @@ from analysis.learned.evidence import EVIDENCE_LAG_S, Evidence
 from analysis.learned.irregularity import IrregularityRules
 from analysis.learned.rates import RateRules
 from analysis.learned.scene import Scene
-from analysis.learned.vtach import VtachRule
+from analysis.learned.vtach import VtachRule, find_run
 from analysis.pleth import Pulses
 from analysis.types import Beat, Kind, Limits
 
@@ -47,11 +47,13 @@ class Reader:
         scene.seconds.append(evidence)
         train.advance(evidence, end_s - 1 - EVIDENCE_LAG_S, has_hole=has_hole, is_stuck=is_stuck)
         is_calm = self._arrest.rhythm is None and not self._vtach.holds and not self._rates.is_in_dispute
+        is_calm &= evidence.vfib + evidence.vtach < thresholds.HARMLESS_VFIB_CHANCE
         scene.finger.follow(pulses, train, end_s, may_learn=is_calm)
 
-        self._arrest.read(scene, in_vtach=self._vtach.holds)
+        run = find_run(scene)
+        self._arrest.read(scene, in_vtach=self._vtach.holds, has_run=run is not None)
         arrest = self._arrest.rhythm
-        self._vtach.read(scene, in_fibrillation=arrest is Kind.VFIB)
+        self._vtach.read(scene, run, in_fibrillation=arrest is Kind.VFIB)
         is_noisy = arrest is None and not self._vtach.holds and scene.is_unreadable()
         is_readable = arrest is None and not is_noisy and train.silence_s < _LONGEST_BEAT_WAIT_S
         rate_bpm = train.heart_rate_bpm() if is_readable else None

@@ -11,7 +11,7 @@ from analysis.learned.scene import Scene
 from analysis.types import Kind
 
 
-class _Run(NamedTuple):
+class Run(NamedTuple):
     finding: str
     doubt: float
     rate_bpm: float | None
@@ -27,12 +27,9 @@ class VtachRule:
         self.holds = False
         self._unbroken_s = 0
 
-    def read(self, scene: Scene, *, in_fibrillation: bool) -> None:
-        run = (
-            None
-            if in_fibrillation
-            else _ventricular_run(scene) or _early_run(scene) or _strange_run(scene) or _smooth_run(scene)
-        )
+    def read(self, scene: Scene, run: Run | None, *, in_fibrillation: bool) -> None:
+        if in_fibrillation:
+            run = None
         if run and not self.holds and self._is_overruled(scene, run):
             run = None
         elif run is None:
@@ -50,7 +47,7 @@ class VtachRule:
         if Kind.VTACH in scene.signs:
             self.holds = False
 
-    def _is_overruled(self, scene: Scene, run: _Run) -> bool:
+    def _is_overruled(self, scene: Scene, run: Run) -> bool:
         if not run.is_clean and _finger_disagrees(scene):
             self._unbroken_s = 0
             scene.overrule(Kind.VTACH, scene.explain(run.finding, is_clean=False))
@@ -63,7 +60,11 @@ class VtachRule:
         return False
 
 
-def _ventricular_run(scene: Scene) -> _Run | None:
+def find_run(scene: Scene) -> Run | None:
+    return _ventricular_run(scene) or _early_run(scene) or _strange_run(scene) or _smooth_run(scene)
+
+
+def _ventricular_run(scene: Scene) -> Run | None:
     train = scene.train
     if not any(beat.is_ventricular for beat in train.new):
         return None
@@ -71,7 +72,7 @@ def _ventricular_run(scene: Scene) -> _Run | None:
     for count, newest in product((thresholds.VTACH_BEATS, thresholds.LONG_RUN_BEATS), range(len(train.new))):
         run = beats[newest : newest + count]
         if len(run) == count and (rate_bpm := _rate_of_run_bpm(run)):
-            return _Run(
+            return Run(
                 f"{count} ventricular beats in a row at {rate_bpm:.0f} a minute", _doubt(run), rate_bpm
             )
     return None
@@ -92,8 +93,9 @@ def _rate_of_run_bpm(run: Sequence[Heartbeat]) -> float | None:
     return rate_bpm if is_long or chance >= _doubt(run) + thresholds.SHORT_RUN_VTACH_CHANCE else None
 
 
-def _early_run(scene: Scene) -> _Run | None:
-    if scene.seconds[-1].most_vtach < thresholds.EARLY_RUN_VTACH_CHANCE:
+def _early_run(scene: Scene) -> Run | None:
+    now = scene.seconds[-1]
+    if now.most_vtach < thresholds.EARLY_RUN_VTACH_CHANCE or now.vfib > thresholds.HARMLESS_VFIB_CHANCE:
         return None
     if scene.doubt(thresholds.RESTLESS_SPAN_S) > thresholds.EARLY_RUN_DOUBT:
         return None
@@ -103,10 +105,10 @@ def _early_run(scene: Scene) -> _Run | None:
         return None
     rate_bpm = 60 * (count - 1) / sum(beat.interval_s or thresholds.VTACH_BREAK_S for beat in run[:-1])
     finding = f"A run of ventricular beats at {rate_bpm:.0f} a minute"
-    return _Run(finding, _doubt(run), rate_bpm) if rate_bpm > thresholds.VTACH_BPM else None
+    return Run(finding, _doubt(run), rate_bpm) if rate_bpm > thresholds.VTACH_BPM else None
 
 
-def _strange_run(scene: Scene) -> _Run | None:
+def _strange_run(scene: Scene) -> Run | None:
     count = thresholds.LONG_RUN_BEATS
     run = scene.train.last(count) if scene.train.new else []
     if len(run) < count or not 0 < run[0].t_s - run[-1].t_s < (count - 1) * 60 / thresholds.STRANGE_RUN_BPM:
@@ -116,10 +118,10 @@ def _strange_run(scene: Scene) -> _Run | None:
         return None
     rate_bpm = 60 * (count - 1) / (run[0].t_s - run[-1].t_s)
     finding = f"{count} beats at {rate_bpm:.0f} a minute, unlike this patient's usual ones"
-    return _Run(finding, _doubt(run), rate_bpm)
+    return Run(finding, _doubt(run), rate_bpm)
 
 
-def _smooth_run(scene: Scene) -> _Run | None:
+def _smooth_run(scene: Scene) -> Run | None:
     span_s = thresholds.SMOOTH_VTACH_S
     if scene.seconds[-1].vtach <= thresholds.SMOOTH_VTACH_CHANCE:
         return None
@@ -131,7 +133,7 @@ def _smooth_run(scene: Scene) -> _Run | None:
         < span_s
     ):
         return None
-    return _Run(f"Fast, wide waves for {span_s} s or more", scene.doubt(span_s), None)
+    return Run(f"Fast, wide waves for {span_s} s or more", scene.doubt(span_s), None)
 
 
 def _is_usual_in_noise(scene: Scene) -> bool:
