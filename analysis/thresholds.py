@@ -76,7 +76,7 @@ PERHAPS_VFIB_CHANCE = 0.3
 FAINT_BEAT_CHANCE = 0.3
 # After a jolt an amplifier is blind for seconds, while its baseline slides back.
 SLIDING_BASELINE_MV = 1.0
-# A noisy silence always ends in an alarm if the network leans towards a standstill or VF.
+# A silence always ends in an alarm if the network leans towards a standstill or VF.
 LIKELY_ARREST_CHANCE = 0.5
 # Failing that, it does once so many trusted beats have shown that a heart is attached,
 HEART_SEEN_BEATS = 5
@@ -118,14 +118,16 @@ VTACH_BEATS, VTACH_BPM = 5, 100
 VTACH_BREAK_S = 0.8
 # Each beat of the run must be ventricular with some margin, but for one, such as a fusion beat.
 RUN_BEAT_CHANCE, ODD_BEATS_IN_A_RUN = 0.6, 1
+# A run whose beats are this like the usual ones comes from above the ventricles, however fast or wide.
+SUPRAVENTRICULAR_LIKENESS = 0.9
 # A short run also needs a chance of VT that exceeds the doubt by this much. A long one speaks for itself.
-SHORT_RUN_VTACH_CHANCE, LONG_RUN_BEATS = 0.1, 10
+SHORT_RUN_VTACH_CHANCE, LONG_RUN_BEATS = 0.45, 10
 # Under this doubt a run is clean, and no pulse cancels it.
 CLEAN_RUN_DOUBT = 0.3
 # Some VT is too smooth for its beats to be picked out.
 SMOOTH_VTACH_CHANCE, SMOOTH_VTACH_S = 0.75, 2
 # The network sees two beats further than have been reported, so a clean run counts sooner when it is sure.
-EARLY_RUN_BEATS, EARLY_RUN_VTACH_CHANCE, EARLY_RUN_DOUBT = 3, 0.6, 0.08
+EARLY_RUN_BEATS, EARLY_RUN_VTACH_CHANCE, EARLY_RUN_DOUBT = 3, 0.8, 0.08
 # The network may not know a shape as ventricular, but a long, fast run of strange beats counts as such.
 STRANGE_RUN_BPM, STRANGE_LIKENESS, STRANGE_RUN_DOUBT = 130, 0.3, 0.35
 # Movement widens normal beats in the network's eyes, but leaves them like the usual ones. Such a run must

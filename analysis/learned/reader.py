@@ -18,7 +18,7 @@ from analysis.types import Beat, Kind, Limits
 
 _LONGEST_BEAT_WAIT_S = 4.0
 # So weighted, a mean quality of 80 parts the recordings that people called noisy from the others.
-_UNREADABLE_WEIGHT = 0.5
+_UNREADABLE_WEIGHT = 0.42
 
 
 class Reader:

@@ -24,10 +24,10 @@ class Silence:
         return self.has_ended and self.is_clean and self.length_s < thresholds.ASYSTOLE_S
 
     def is_asystole(self, *, has_other_alarm: bool) -> bool:
-        if self.is_quiet and self.is_confirmed:
-            return self.length_s >= thresholds.ASYSTOLE_S
         if not self.is_telling:
             return False
+        if self.is_quiet and self.is_confirmed:
+            return self.length_s >= thresholds.ASYSTOLE_S
         if self.is_quiet:
             return self.length_s >= thresholds.ASYSTOLE_IN_NOISE_S
         return self.length_s >= thresholds.ASYSTOLE_OF_ANY_LOOK_S and not has_other_alarm
@@ -55,7 +55,10 @@ def measure_silence(scene: Scene) -> Silence | None:
 
 
 def _is_telling(scene: Scene, judged: list[Evidence]) -> bool:
-    if max(second.standstill + second.vfib for second in judged) > thresholds.LIKELY_ARREST_CHANCE:
+    if (
+        scene.finger.is_flat
+        or max(second.standstill + second.vfib for second in judged) > thresholds.LIKELY_ARREST_CHANCE
+    ):
         return True
     if scene.train.trusted_count >= thresholds.HEART_SEEN_BEATS:
         return not any(map(scene.wires.is_swamped, judged[-thresholds.SWAMPING_LINGERS_S :]))

@@ -88,6 +88,8 @@ def _rate_of_run_bpm(run: Sequence[Heartbeat]) -> float | None:
     rate_bpm = 60 * len(intervals_s) / sum(intervals_s)
     if rate_bpm <= thresholds.VTACH_BPM or max(intervals_s) >= thresholds.VTACH_BREAK_S:
         return None
+    if _has_the_usual_shape(run):
+        return None
     is_long = len(run) >= thresholds.LONG_RUN_BEATS
     chance = max(run[0].peak.vtach, run[1].peak.vtach)
     return rate_bpm if is_long or chance >= _doubt(run) + thresholds.SHORT_RUN_VTACH_CHANCE else None
@@ -101,7 +103,7 @@ def _early_run(scene: Scene) -> Run | None:
         return None
     count = thresholds.EARLY_RUN_BEATS
     run = scene.train.last(count)
-    if len(run) < count or not all(beat.is_ventricular for beat in run):
+    if len(run) < count or not all(beat.is_ventricular for beat in run) or _has_the_usual_shape(run):
         return None
     rate_bpm = 60 * (count - 1) / sum(beat.interval_s or thresholds.VTACH_BREAK_S for beat in run[:-1])
     finding = f"A run of ventricular beats at {rate_bpm:.0f} a minute"
@@ -134,6 +136,10 @@ def _smooth_run(scene: Scene) -> Run | None:
     ):
         return None
     return Run(f"Fast, wide waves for {span_s} s or more", scene.doubt(span_s), None)
+
+
+def _has_the_usual_shape(run: Sequence[Heartbeat]) -> bool:
+    return 2 * sum(beat.peak.likeness > thresholds.SUPRAVENTRICULAR_LIKENESS for beat in run) > len(run)
 
 
 def _is_usual_in_noise(scene: Scene) -> bool:

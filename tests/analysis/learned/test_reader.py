@@ -18,7 +18,8 @@ from tests.analysis.signals import episodes, kinds
 
 # Ventricular, VF and VT. The network takes a "strange" beat for normal, though it has a new shape.
 HEADS = {"N": (0.0, 0.0, 0.0), "V": (0.99, 0.0, 0.9), "strange": (0.0, 0.0, 0.0)}
-HEADS["smeared"] = HEADS["V"]
+HEADS["smeared"] = HEADS["conducted"] = HEADS["V"]
+LIKENESS = {"N": 1.0, "conducted": 0.97, "smeared": 0.7}
 
 
 def beats(start_s, end_s, bpm, label="N"):
@@ -40,7 +41,7 @@ def read(train, seconds, *, doubt=lambda t_s: 0.0, vfib=lambda t_s: 0.0, finger=
     for end_s in range(2, seconds):
         start_s = end_s - 1 - EVIDENCE_LAG_S
         peaks = [
-            Peak(t_s - start_s, 1.0, *HEADS[label], doubt(t_s), 1.0 if label in ("N", "smeared") else 0.0)
+            Peak(t_s - start_s, 1.0, *HEADS[label], doubt(t_s), LIKENESS.get(label, 0.0))
             for t_s, label in train
             if start_s <= t_s < start_s + 1
         ]
@@ -108,7 +109,8 @@ def test_vtach_is_five_ventricular_beats_at_over_100(count, bpm):
 
 
 @pytest.mark.parametrize(
-    ("label", "bpm", "alarms"), [("strange", 170, True), ("strange", 110, False), ("N", 170, False)]
+    ("label", "bpm", "alarms"),
+    [("strange", 170, True), ("strange", 110, False), ("N", 170, False), ("conducted", 170, False)],
 )
 def test_a_fast_run_of_strange_beats_is_vtach(label, bpm, alarms):
     assert ("vtach" in kinds(read(beats(0, 19.6, 70) + beats(20, 30, bpm, label), 30))) == alarms
