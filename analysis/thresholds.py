@@ -103,7 +103,7 @@ HARMLESS_VFIB_CHANCE, HARMLESS_VFIB_PER_DOUBT = 0.15, 0.5
 # Flutter lies between VT and VF, so some of the chance of VT counts.
 VTACH_SHARE_OF_VFIB = 0.3
 # The first waves of VF can pass for a run of VT. With this chance of VF, that run is called VF at once.
-RUN_IS_VFIB_CHANCE = 0.6
+RUN_IS_VFIB_CHANCE = 0.55
 # VT has an alarm of its own, and must plainly have turned into VF: more plainly while it has distinct beats.
 SURE_VFIB_CHANCE, CERTAIN_VFIB_CHANCE = 0.5, 0.8
 DISTINCT_BEAT_CHANCE, DISTINCT_BEATS_PER_S = 0.6, 2
