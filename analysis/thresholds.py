@@ -52,6 +52,8 @@ LOOSE_HUM_RATIO, LOOSE_SPAN_RATIO = 2.0, 3.0
 CLEAR_BEAT_CHANCE, CLEAR_BEAT_DOUBT, CLEAR_SECONDS, CLEAR_SPAN_S = 0.7, 0.2, 3, 5
 # Once hum is filtered out, those beats must span this share of its amplitude. For VF and VT less is enough.
 HEART_OVER_HUM_SHARE, ARREST_OVER_HUM_SHARE = 0.4, 0.3
+# Doubtful beats are enough where the signal is this much larger than the hum.
+DOUBTFUL_BEATS_OVER_HUM_RATIO = 3.0
 # The evidence trails the raw signal, and the filters ring. Seconds that are still wild do not count.
 LOOSE_LINGERS_S = 2
 # A shorter disturbance may be the wearer falling, so the count towards asystole runs on through it.
@@ -78,13 +80,17 @@ FAINT_BEAT_CHANCE = 0.3
 SLIDING_BASELINE_MV = 1.0
 # A silence always ends in an alarm if the network leans towards a standstill or VF.
 LIKELY_ARREST_CHANCE = 0.5
-# Failing that, it does once so many trusted beats have shown that a heart is attached,
-HEART_SEEN_BEATS = 5
-# unless unreadable noise is larger than this and than those beats. The silence then counts on, and alarms as
-# soon as the noise drops.
-SWAMPING_MV, SWAMPING_RATIO, SWAMPING_LINGERS_S = 1.0, 1.5, 2
-# Before any heart has been seen, it does only if the line is flatter than the smallest beats.
+# Failing that, it does once so many beats on a plainly readable signal have shown that a heart is attached,
+HEART_SEEN_BEATS, PLAINLY_READABLE_CHANCE = 5, 0.15
+# unless unreadable noise is larger than this and about as large as those beats. The silence then counts on,
+# and alarms as soon as the noise drops.
+SWAMPING_MV, SWAMPING_RATIO, SWAMPING_LINGERS_S = 1.0, 0.8, 2
+# Before any heart has been seen, it does only if the line is flatter than the smallest beats, and it waits as
+# in noise.
 FLAT_LINE_MV = 0.15
+# Nor is a silence clean, before then, unless the last seconds were plainly readable: it may be a poor
+# hook-up.
+HOOK_UP_SPAN_S = 8
 # A finger that has gone flat for this long confirms a silence, however noisy.
 FLAT_FINGER_S = 2.0
 # Asystole ends after so long with trusted beats that are closer together than a pause.
@@ -117,7 +123,7 @@ VTACH_BEATS, VTACH_BPM = 5, 100
 # An interval this long breaks a run.
 VTACH_BREAK_S = 0.8
 # Each beat of the run must be ventricular with some margin, but for one, such as a fusion beat.
-RUN_BEAT_CHANCE, ODD_BEATS_IN_A_RUN = 0.6, 1
+RUN_BEAT_CHANCE, ODD_BEATS_IN_A_RUN = 0.7, 1
 # A run whose beats are this like the usual ones comes from above the ventricles, however fast or wide.
 SUPRAVENTRICULAR_LIKENESS = 0.9
 # A short run also needs a chance of VT that exceeds the doubt by this much. A long one speaks for itself.
@@ -132,7 +138,7 @@ EARLY_RUN_BEATS, EARLY_RUN_VTACH_CHANCE, EARLY_RUN_DOUBT = 3, 0.8, 0.08
 STRANGE_RUN_BPM, STRANGE_LIKENESS, STRANGE_RUN_DOUBT = 130, 0.3, 0.35
 # Movement widens normal beats in the network's eyes, but leaves them like the usual ones. Such a run must
 # last.
-RESTLESS_DOUBT, RESTLESS_SPAN_S, USUAL_LIKENESS, USUAL_RUN_BELIEVED_AFTER_S = 0.1, 8, 0.45, 5
+RESTLESS_DOUBT, RESTLESS_SPAN_S, USUAL_LIKENESS, USUAL_RUN_BELIEVED_AFTER_S = 0.08, 8, 0.3, 5
 # VT is not over while the network still gives it this chance.
 LINGERING_VTACH_CHANCE = 0.3
 # To cancel VT in noise, the wearer's pulse must be too slow to come from it.

@@ -30,7 +30,7 @@ class BeatTrain:
         self.new: list[Heartbeat] = []
         self.silence_s = 0.0  # Of signal that was really seen, since the last beat.
         self.ended_silence_s = 0.0  # The silence that this second's first beat ended, if it had one.
-        self.trusted_count = 0
+        self.plain_count = 0  # Of trusted beats on a plainly readable signal.
         self._last_s: float | None = None
         self._rate_intervals_s: deque[float] = deque(maxlen=12)
         self._rate_age_s = 0
@@ -59,7 +59,7 @@ class BeatTrain:
             if interval_s is not None and is_trusted:
                 self._rate_intervals_s.append(interval_s)
                 self._rate_age_s = 0
-                self.trusted_count += 1
+                self.plain_count += evidence.unreadable < thresholds.PLAINLY_READABLE_CHANCE
         self.recent += self.new
         has_ended = self.new and self.new[0].interval_s is not None
         self.ended_silence_s = silence_before_s + self.new[0].peak.offset_s if has_ended else 0.0

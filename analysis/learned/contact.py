@@ -21,6 +21,7 @@ class ContactJudge:
         self._beside_beats: tuple[RawLevels, ...] = (QUIET_WIRES,)
         self._span_before_mv = 0.0
         self._lingers_s = 0
+        self._had_peaks = False
 
     def observe(self, now: Evidence) -> None:
         is_clear = now.doubt < thresholds.CLEAR_BEAT_DOUBT and any(
@@ -43,13 +44,14 @@ class ContactJudge:
                 now.unreadable > thresholds.WANDERING_UNREADABLE_CHANCE
                 and now.raw.span_mv > thresholds.SWAMPING_MV
             )
-            self._lingers_s -= not is_wild
+            self._lingers_s -= bool(now.peaks) or not is_wild
         else:
             self.contact = Contact.ON
+        self._had_peaks = bool(now.peaks)
         self.loose_s = 0 if self.contact is Contact.ON else self.loose_s + 1
 
     def is_swamped(self, now: Evidence) -> bool:
-        """Whether this second is so much larger than the patient's beats that none could show in it."""
+        """Whether this second is unreadable, and so large that the patient's beats could hide in it."""
         is_large = now.raw.span_mv > max(
             thresholds.SWAMPING_MV, thresholds.SWAMPING_RATIO * self._usual_span_mv()
         )
@@ -60,7 +62,11 @@ class ContactJudge:
 
     def _fault(self, now: Evidence) -> Contact | None:
         hum_mv, hiss_mv, span_mv, railed_share = now.raw
-        if hum_mv > max(
+        # A runner's ECG can be as large and as hard to read, but the network still finds beats in it.
+        has_beats = (
+            self._had_peaks or now.peaks
+        ) and now.span_mv > thresholds.DOUBTFUL_BEATS_OVER_HUM_RATIO * hum_mv
+        if not has_beats and hum_mv > max(
             thresholds.LOOSE_HUM_MV,
             thresholds.LOOSE_HUM_RATIO * min(each.hum_mv for each in self._beside_beats),
         ):
@@ -73,6 +79,8 @@ class ContactJudge:
             span_mv < thresholds.HISS_SPAN_RATIO * hiss_mv
             or now.vfib + now.vtach > thresholds.HARMLESS_VFIB_CHANCE
         ):
+            return None
+        if has_beats:
             return None
         if now.unreadable > thresholds.WANDERING_UNREADABLE_CHANCE:
             return Contact.WANDERING

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from analysis import thresholds
-from analysis.learned.evidence import Evidence
 from analysis.learned.scene import Scene
 
 
@@ -42,6 +41,14 @@ def measure_silence(scene: Scene) -> Silence | None:
     judged = list(scene.seconds)[-span_s:]
     is_quiet = sum(second.vfib for second in judged) <= thresholds.PERHAPS_VFIB_CHANCE * span_s
     is_clean = is_quiet and scene.is_clean(span_s) and not _may_hide_beats(scene, span_s - 1)
+    is_likely = scene.finger.is_flat or any(
+        second.standstill + second.vfib > thresholds.LIKELY_ARREST_CHANCE for second in judged
+    )
+    has_seen_a_heart = train.plain_count >= thresholds.HEART_SEEN_BEATS
+    if has_seen_a_heart:
+        would_show_beats = not any(map(scene.wires.is_swamped, judged[-thresholds.SWAMPING_LINGERS_S :]))
+    else:
+        would_show_beats = max(second.span_mv for second in judged) < thresholds.FLAT_LINE_MV
     if is_clean and train.silence_s == length_s:
         length_s += judged[-1].flat_ahead_s
     return Silence(
@@ -49,20 +56,15 @@ def measure_silence(scene: Scene) -> Silence | None:
         has_ended=train.ended_silence_s > 0,
         is_quiet=is_quiet,
         is_clean=is_clean,
-        is_confirmed=is_clean or scene.finger.is_flat,
-        is_telling=_is_telling(scene, judged),
+        is_confirmed=scene.finger.is_flat
+        or (is_clean and (has_seen_a_heart or (is_likely and not _is_being_put_on(scene)))),
+        is_telling=is_likely or would_show_beats,
     )
 
 
-def _is_telling(scene: Scene, judged: list[Evidence]) -> bool:
-    if (
-        scene.finger.is_flat
-        or max(second.standstill + second.vfib for second in judged) > thresholds.LIKELY_ARREST_CHANCE
-    ):
-        return True
-    if scene.train.trusted_count >= thresholds.HEART_SEEN_BEATS:
-        return not any(map(scene.wires.is_swamped, judged[-thresholds.SWAMPING_LINGERS_S :]))
-    return max(second.span_mv for second in judged) < thresholds.FLAT_LINE_MV
+def _is_being_put_on(scene: Scene) -> bool:
+    recent = list(scene.seconds)[-thresholds.HOOK_UP_SPAN_S :]
+    return sum(second.unreadable for second in recent) > thresholds.PLAINLY_READABLE_CHANCE * len(recent)
 
 
 def _may_hide_beats(scene: Scene, seconds: int) -> bool:

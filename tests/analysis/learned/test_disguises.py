@@ -147,6 +147,11 @@ def test_saved_recordings(recordings, name, expected):
     assert kinds(watch(list(read_recording(recordings / "saved" / name).frames()))) == {expected}
 
 
+def test_a_runners_large_noisy_ecg_is_not_loose_wires(recordings):
+    findings = watch(list(read_recording(recordings / "exercise" / "s4_run").frames(2)))
+    assert "leads_off" not in {reading.rhythm for reading in findings.readings}
+
+
 def test_a_recording_that_people_called_unreadable_has_a_low_quality_and_no_rate(recordings):
     findings = watch(list(read_recording(recordings / "handheld" / "A05365").frames()))
     assert not kinds(findings) & HIGH_PRIORITY
