@@ -51,7 +51,7 @@ LOOSE_HUM_RATIO, LOOSE_SPAN_RATIO = 2.0, 3.0
 # Clear beats in most of the last seconds prove that a heart is attached, whatever else is on the wires.
 CLEAR_BEAT_CHANCE, CLEAR_BEAT_DOUBT, CLEAR_SECONDS, CLEAR_SPAN_S = 0.7, 0.2, 3, 5
 # Once hum is filtered out, those beats must span this share of its amplitude. For VF and VT less is enough.
-HEART_OVER_HUM_SHARE, ARREST_OVER_HUM_SHARE = 0.4, 0.3
+HEART_OVER_HUM_SHARE, ARREST_OVER_HUM_SHARE = 0.4, 0.1
 # Doubtful beats are enough where the signal is this much larger than the hum.
 DOUBTFUL_BEATS_OVER_HUM_RATIO = 3.0
 # The evidence trails the raw signal, and the filters ring. Seconds that are still wild do not count.
