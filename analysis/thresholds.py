@@ -48,6 +48,8 @@ HISS_SPAN_RATIO = 7.0
 # Hum or size says nothing until it is so many times what it was beside this patient's clear beats. A pack may
 # have a poor earth or a wrong gain, and its wearer's arrest must still alarm.
 LOOSE_HUM_RATIO, LOOSE_SPAN_RATIO = 2.0, 3.0
+# While beats still show through it, a swing may be larger: a runner's noise reaches several times their size.
+LOOSE_SPAN_AMONG_BEATS_RATIO = 8.0
 # Clear beats in most of the last seconds prove that a heart is attached, whatever else is on the wires.
 CLEAR_BEAT_CHANCE, CLEAR_BEAT_DOUBT, CLEAR_SECONDS, CLEAR_SPAN_S = 0.7, 0.2, 3, 5
 # Once hum is filtered out, those beats must span this share of its amplitude. For VF and VT less is enough.

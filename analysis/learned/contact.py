@@ -61,32 +61,30 @@ class ContactJudge:
         return median(each.span_mv for each in self._beside_beats)
 
     def _fault(self, now: Evidence) -> Contact | None:
-        hum_mv, hiss_mv, span_mv, railed_share = now.raw
         # A runner's ECG can be as large and as hard to read, but the network still finds beats in it.
-        has_beats = (
-            self._had_peaks or now.peaks
-        ) and now.span_mv > thresholds.DOUBTFUL_BEATS_OVER_HUM_RATIO * hum_mv
-        if not has_beats and hum_mv > max(
-            thresholds.LOOSE_HUM_MV,
-            thresholds.LOOSE_HUM_RATIO * min(each.hum_mv for each in self._beside_beats),
-        ):
+        stands_out = now.span_mv > thresholds.DOUBTFUL_BEATS_OVER_HUM_RATIO * now.raw.hum_mv
+        has_beats = stands_out and (self._had_peaks or bool(now.peaks))
+        if not has_beats and now.raw.hum_mv > self._loose_hum_mv():
             return Contact.HUMMING
-        if span_mv < max(thresholds.WANDERING_SPAN_MV, thresholds.LOOSE_SPAN_RATIO * self._usual_span_mv()):
+        ratio = thresholds.LOOSE_SPAN_AMONG_BEATS_RATIO if has_beats else thresholds.LOOSE_SPAN_RATIO
+        if now.raw.span_mv < max(thresholds.WANDERING_SPAN_MV, ratio * self._usual_span_mv()):
             return None
-        if span_mv > thresholds.LOOSE_SPAN_MV:
+        if now.raw.span_mv > thresholds.LOOSE_SPAN_MV:
             return Contact.TOO_LARGE
-        if (
-            span_mv < thresholds.HISS_SPAN_RATIO * hiss_mv
-            or now.vfib + now.vtach > thresholds.HARMLESS_VFIB_CHANCE
-        ):
-            return None
-        if has_beats:
-            return None
-        if now.unreadable > thresholds.WANDERING_UNREADABLE_CHANCE:
-            return Contact.WANDERING
-        # A flat line between a pacemaker's spikes also lies at one extreme, but the network knows it.
-        is_railed = railed_share > thresholds.RAILED_SHARE and now.doubt > thresholds.CLEAN_DOUBT
-        return Contact.WANDERING if is_railed else None
+        return Contact.WANDERING if not has_beats and _wanders(now) else None
+
+    def _loose_hum_mv(self) -> float:
+        usual_mv = min(each.hum_mv for each in self._beside_beats)
+        return max(thresholds.LOOSE_HUM_MV, thresholds.LOOSE_HUM_RATIO * usual_mv)
+
+
+def _wanders(now: Evidence) -> bool:
+    is_muscle = now.raw.span_mv < thresholds.HISS_SPAN_RATIO * now.raw.hiss_mv
+    if is_muscle or now.vfib + now.vtach > thresholds.HARMLESS_VFIB_CHANCE:
+        return False
+    # A flat line between a pacemaker's spikes also lies at one extreme, but the network knows it.
+    is_railed = now.raw.railed_share > thresholds.RAILED_SHARE and now.doubt > thresholds.CLEAN_DOUBT
+    return is_railed or now.unreadable > thresholds.WANDERING_UNREADABLE_CHANCE
 
 
 def _shows_an_arrest(now: Evidence) -> bool:

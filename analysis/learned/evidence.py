@@ -12,7 +12,7 @@ from analysis.learned.network import LAG_STEPS, STEPS_PER_S, Head
 from analysis.timeline import RESAMPLING_LAG_S
 
 _PEAK_REACH_STEPS = 3
-_FAINTEST_PEAK = 0.2
+_FAINTEST_HINT, FAINTEST_PEAK = 0.14, 0.2
 OVERLAP_STEPS = 2 * _PEAK_REACH_STEPS
 # A second's evidence ends this long before the second does.
 EVIDENCE_LAG_S = (LAG_STEPS + _PEAK_REACH_STEPS) / STEPS_PER_S + RESAMPLING_LAG_S
@@ -48,6 +48,7 @@ class Evidence:
     span_mv: float = 0.0  # Of the newest second, after the filters.
     flat_ahead_s: float = 0.0  # How long the ECG is known to stay flat after this evidence ends.
     most_vtach: float = 0.0  # The highest, not the mean.
+    hints: Sequence[Peak] = ()  # Peaks too faint for any rule.
 
 
 def find_peaks(
@@ -60,7 +61,7 @@ def find_peaks(
     beat = outputs[:, :, Head.BEAT]
     second = slice(_PEAK_REACH_STEPS, -_PEAK_REACH_STEPS)
     highest = ndimage.maximum_filter1d(beat, 2 * _PEAK_REACH_STEPS + 1, axis=1)
-    rows, steps = np.nonzero(((beat == highest) & (beat > _FAINTEST_PEAK))[:, second])
+    rows, steps = np.nonzero(((beat == highest) & (beat > _FAINTEST_HINT))[:, second])
     at = steps + _PEAK_REACH_STEPS
     before, height, after = (beat[rows, at + shift].astype(np.float64) for shift in (-1, 0, 1))
     # The network is taught a bell around each beat, so its logarithm is a parabola.

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from analysis.learned import shapes
-from analysis.learned.evidence import EVIDENCE_LAG_S, OVERLAP_STEPS, Evidence, Peak, find_peaks
+from analysis.learned.evidence import EVIDENCE_LAG_S, FAINTEST_PEAK, OVERLAP_STEPS, Evidence, Peak, find_peaks
 from analysis.learned.front_end import INPUT_RATE_HZ, FrontEnd, compress, filter_seconds
 from analysis.learned.network import STEPS_PER_S, Head, Network
 from analysis.thresholds import FINEST_VFIB_MV, FLAT_SHARE
@@ -60,11 +60,13 @@ class Observer:
         is_normal = (strengths > 0.8) & (heads[:, Head.VENTRICULAR] < 0.3) & (heads[:, Head.DOUBT] < 0.1)
         likeness, levels = shapes.compare_and_learn(inputs, rows, offsets_s, memory[:, _USUAL], is_normal)
         peaks: list[list[Peak]] = [[] for _ in before]
+        hints: list[list[Peak]] = [[] for _ in before]
         columns = np.column_stack(
             (offsets_s, strengths, heads[:, Head.VENTRICULAR : Head.UNREADABLE], likeness, levels)
         )
         for row, values in zip(rows.tolist(), columns.tolist(), strict=True):
-            peaks[row].append(Peak(*values))
+            peak = Peak(*values)
+            (peaks if peak.strength > FAINTEST_PEAK else hints)[row].append(peak)
 
         means = outputs[:, OVERLAP_STEPS:].mean(axis=1)[:, Head.VFIB :].tolist()
         most_vtach = outputs[:, OVERLAP_STEPS:, Head.VTACH].max(axis=1).tolist()
@@ -89,6 +91,7 @@ class Observer:
                     spans_mv[row],
                     flat_s[row],
                     most_vtach[row],
+                    hints[row],
                 )
             )
             span_mv = _follow_span(usual_mv[row], spans_mv[row], has_beats=bool(peaks[row]))

@@ -9,6 +9,7 @@ from analysis.leads import Contact
 from analysis.learned.afib import AfibModel
 from analysis.learned.arrest import ArrestRules
 from analysis.learned.evidence import EVIDENCE_LAG_S, Evidence
+from analysis.learned.faint_beats import FaintBeats
 from analysis.learned.irregularity import IrregularityRules
 from analysis.learned.rates import RateRules
 from analysis.learned.scene import Scene
@@ -25,6 +26,7 @@ class Reader:
     def __init__(self, afib_model: AfibModel) -> None:
         self._scene = Scene(Limits())
         self._arrest, self._vtach, self._rates = ArrestRules(), VtachRule(), RateRules()
+        self._faint_beats = FaintBeats()
         self._irregularity = IrregularityRules(afib_model)
         # People who walk about make noise all the time. Only when it lasts is it worth a call.
         self._noisy = Persistence(Kind.NOISY, raise_s=30, window_s=40, clear_s=15)
@@ -68,13 +70,20 @@ class Reader:
         if rhythm is None and rate_bpm is not None:
             rhythm = self._irregularity.rhythm or _by_rate(round(rate_bpm), limits)
         return EcgVerdict(
-            beats=[Beat(beat.t_s, end_s, "V" if beat.is_ventricular else "N") for beat in train.new],
+            beats=self._list_beats(evidence),
             heart_rate_bpm=rate_bpm,
             rhythm=rhythm and str(rhythm),
             signs=scene.signs,
             quality_percent=_quality_percent(evidence),
             overruled=scene.overruled,
         )
+
+    def _list_beats(self, evidence: Evidence) -> list[Beat]:
+        train, end_s = self._scene.train, self._scene.end_s
+        beats = [Beat(beat.t_s, end_s, "V" if beat.is_ventricular else "N") for beat in train.new]
+        if faint_s := self._faint_beats.find_s(evidence, train, end_s - 1 - EVIDENCE_LAG_S):
+            beats = sorted(beats + [Beat(t_s, end_s, "N") for t_s in faint_s], key=lambda beat: beat.t_s)
+        return beats
 
     def _read_loose_wires(self, evidence: Evidence, pulses: Pulses | None) -> EcgVerdict:
         """Nothing is raised or ended, and what looked like beats was none."""

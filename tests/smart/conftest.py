@@ -5,7 +5,8 @@ import pytest
 from django.test import Client
 
 from smart.alarms import actions as alarms
-from smart.alarms.models import Call
+from smart.alarms.models import Alarm, Call
+from smart.alarms.shown import show_alarms
 from smart.core import broker, clock
 from smart.packs.actions import add_pack
 from smart.patients import actions as patients
@@ -85,6 +86,9 @@ class Cast:
             staff.sweep_silent_phones(self.now_s)
             patients.sweep_silences(self.now_s)
             alarms.sweep_alarms(self.now_s)
+
+    def shown(self, alarm):
+        return show_alarms([Alarm.objects.get(id=alarm.id)])[0]
 
     def ringing(self, alarm):
         called = Caregiver.objects.filter(calls__alarm=alarm, calls__ended_s=None)

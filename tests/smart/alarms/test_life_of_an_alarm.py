@@ -1,16 +1,11 @@
 import pytest
 
 from smart.alarms import responses
-from smart.alarms.models import BACKLOG, Alarm
-from smart.alarms.shown import show_alarms
+from smart.alarms.models import BACKLOG
 from smart.core import site_settings
 from smart.core.errors import Conflict
 from smart.patients import actions as patients
 from smart.staff import actions as staff
-
-
-def shown(alarm):
-    return show_alarms([Alarm.objects.get(id=alarm.id)])[0]
 
 
 @pytest.fixture
@@ -46,9 +41,9 @@ def test_an_unanswered_alarm_moves_on_and_then_sounds_the_console(cast, patient)
     cast.wait(29)
     assert cast.ringing(alarm) == ["near"]
     cast.wait(1)
-    assert (cast.ringing(alarm), shown(alarm).sounds_console) == (["far"], False)
+    assert (cast.ringing(alarm), cast.shown(alarm).sounds_console) == (["far"], False)
     cast.wait(30)
-    assert (cast.ringing(alarm), shown(alarm).sounds_console) == (["far", "near"], True)
+    assert (cast.ringing(alarm), cast.shown(alarm).sounds_console) == (["far", "near"], True)
 
 
 def test_a_phone_that_does_not_confirm_is_skipped(cast, patient):
@@ -67,7 +62,7 @@ def test_a_phone_that_vanishes_while_ringing_is_skipped(cast, patient, near):
 
 def test_a_caregiver_who_starts_a_shift_gets_the_waiting_alarm(cast):
     alarm = cast.raise_alarm(cast.patient(), "spo2_low")
-    assert shown(alarm).sounds_console
+    assert cast.shown(alarm).sounds_console
     cast.nurse("late")
     cast.wait(1)
     assert cast.ringing(alarm) == ["late"]
@@ -97,7 +92,7 @@ def test_forward_goes_to_the_named_colleague(cast, patient, near, far, taken_fir
     if taken_first:
         responses.respond(alarm.id, near)
     responses.forward(alarm.id, near, far.id)
-    assert (cast.ringing(alarm), shown(alarm).assigned_to) == (["far"], None)
+    assert (cast.ringing(alarm), cast.shown(alarm).assigned_to) == (["far"], None)
 
 
 def test_forward_refuses_a_colleague_who_cannot_take_it(cast, patient, near):
@@ -118,7 +113,7 @@ def test_the_second_to_respond_is_told_who_was_first(cast, patient, near, far):
 def test_a_lethal_alarm_sounds_at_once_and_reaches_every_phone_after_ten_seconds(cast, patient, near):
     cast.nurse("fixer", role="technician")
     alarm = cast.raise_alarm(patient, "vfib")
-    assert (cast.ringing(alarm), shown(alarm).sounds_console) == (["near"], True)
+    assert (cast.ringing(alarm), cast.shown(alarm).sounds_console) == (["near"], True)
     with pytest.raises(Conflict):
         responses.defer(alarm.id, near)
     responses.decline(alarm.id, near)
@@ -133,10 +128,14 @@ def test_a_lethal_alarm_outlasts_its_rhythm_and_another_alarm_does_not(cast, pat
     cast.clear_alarm(patient, "asystole")
     cast.clear_alarm(patient, "spo2_low")
     cast.wait(60)
-    assert (shown(lethal).state, shown(other).state, cast.ringing(other)) == ("calling", "closed", [])
+    assert (cast.shown(lethal).state, cast.shown(other).state, cast.ringing(other)) == (
+        "calling",
+        "closed",
+        [],
+    )
     responses.close_alarm(lethal.id, outcome=False, note="Brushing teeth", actor="near")
     cast.wait(100)
-    assert (shown(lethal).state, shown(lethal).outcome, shown(lethal).note) == (
+    assert (cast.shown(lethal).state, cast.shown(lethal).outcome, cast.shown(lethal).note) == (
         "closed",
         "false",
         "Brushing teeth",
@@ -156,16 +155,16 @@ def test_an_accepted_alarm_is_quiet_and_then_comes_back(cast, patient, near, kin
     responses.respond(alarm.id, near)
     cast.raise_alarm(patient, kind)
     cast.wait(quiet_s - 1)
-    assert (cast.ringing(alarm), shown(alarm).assigned_to) == ([], "near")
+    assert (cast.ringing(alarm), cast.shown(alarm).assigned_to) == ([], "near")
     cast.wait(1)
-    assert (cast.ringing(alarm), shown(alarm).assigned_to) == (["near"], None)
+    assert (cast.ringing(alarm), cast.shown(alarm).assigned_to) == (["near"], None)
 
 
 def test_worsening_ends_the_quiet_minutes(cast, patient, near):
     alarm = cast.raise_alarm(patient, "spo2_low")
     responses.respond(alarm.id, near)
     cast.raise_alarm(patient, "spo2_low", severe=True)
-    assert (cast.ringing(alarm), shown(alarm).priority) == (["near"], "high")
+    assert (cast.ringing(alarm), cast.shown(alarm).priority) == (["near"], "high")
 
 
 def test_a_flicker_is_the_same_episode_and_a_return_is_a_new_one(cast, patient, near):
@@ -198,9 +197,9 @@ def test_standby_silences_even_an_arrest_until_its_time_is_up(cast, patient):
     patients.start_standby(patient.id, "At X-ray", 60, actor="near")
     passing, lasting = cast.raise_alarm(patient, "vfib"), cast.raise_alarm(patient, "asystole")
     cast.clear_alarm(patient, "vfib")
-    assert (cast.ringing(lasting), shown(lasting).sounds_console) == ([], False)
+    assert (cast.ringing(lasting), cast.shown(lasting).sounds_console) == ([], False)
     cast.wait(60)
-    assert (cast.ringing(lasting), shown(passing).state) == (["near"], "closed")
+    assert (cast.ringing(lasting), cast.shown(passing).state) == (["near"], "closed")
 
 
 @pytest.mark.parametrize("status", ["expectant", "dead"])
@@ -208,20 +207,20 @@ def test_a_patient_marked_expectant_or_dead_calls_nobody(cast, patient, status):
     alarm = cast.raise_alarm(patient, "asystole")
     patients.set_status(patient.id, status, actor="near")
     cast.wait(30)
-    assert (cast.ringing(alarm), shown(alarm).sounds_console) == ([], False)
+    assert (cast.ringing(alarm), cast.shown(alarm).sounds_console) == ([], False)
 
 
 def test_of_a_backlog_only_what_is_grave_calls(cast, patient):
     mild = cast.raise_alarm(patient, "tachycardia", source=BACKLOG, late=True)
     grave = cast.raise_alarm(patient, "extreme_bradycardia", source=BACKLOG, late=True)
-    assert (cast.ringing(mild), cast.ringing(grave), shown(grave).late) == ([], ["near"], True)
+    assert (cast.ringing(mild), cast.ringing(grave), cast.shown(grave).late) == ([], ["near"], True)
 
 
 def test_discharge_ends_every_alarm_for_good(cast, patient):
     alarm = cast.raise_alarm(patient, "vfib")
     patients.discharge(patient.id, actor="near")
     cast.wait(100)
-    assert (shown(alarm).state, cast.ringing(alarm)) == ("closed", [])
+    assert (cast.shown(alarm).state, cast.ringing(alarm)) == ("closed", [])
     assert cast.raise_alarm(patient, "asystole") is None
 
 

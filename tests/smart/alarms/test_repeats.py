@@ -3,13 +3,7 @@
 import pytest
 
 from smart.alarms import actions, responses
-from smart.alarms.models import Alarm
-from smart.alarms.shown import show_alarms
 from smart.core import site_settings
-
-
-def shown(alarm):
-    return show_alarms([Alarm.objects.get(id=alarm.id)])[0]
 
 
 @pytest.fixture
@@ -34,7 +28,10 @@ def test_repeats_are_counted_and_call_again_only_when_markedly_worse(cast, patie
     for bpm in (47, 48, 44):
         assert come_back(cast, patient, "bradycardia", worst=bpm).id == alarm.id
         assert not cast.ringing(alarm)
-    assert (shown(alarm).course, shown(alarm).assigned_to) == ("Came 4 times. Worst: 44 a minute.", "near")
+    assert (cast.shown(alarm).course, cast.shown(alarm).assigned_to) == (
+        "Came 4 times. Worst: 44 a minute.",
+        "near",
+    )
     come_back(cast, patient, "bradycardia", worst=41)
     assert cast.ringing(alarm) == ["near"]
 
@@ -46,7 +43,7 @@ def test_a_pause_that_is_told_twice_counts_once(cast, patient):
         actions.raise_alarm(
             patient.id, "pause", "Again.", at_s=began_s, worst=3.6, repeated_s=cast.now_s + jitter_s
         )
-    assert shown(alarm).course == "Came 2 times. Worst: 3.6 s."
+    assert cast.shown(alarm).course == "Came 2 times. Worst: 3.6 s."
 
 
 def test_a_repeat_that_nobody_has_answered_calls_and_a_much_later_one_is_a_new_alarm(cast, patient):
@@ -64,14 +61,14 @@ def test_every_return_of_an_arrest_calls(cast, patient, nurse, kind, is_closed):
     if is_closed:
         responses.close_alarm(alarm.id, outcome=True, note="", actor="near")
     again = come_back(cast, patient, kind, after_s=20)
-    assert (cast.ringing(again), shown(again).sounds_console) == (["near"], True)
+    assert (cast.ringing(again), cast.shown(again).sounds_console) == (["near"], True)
 
 
 def test_a_longer_asystole_does_not_take_the_alarm_from_whoever_is_there(cast, patient, nurse):
     alarm = cast.raise_alarm(patient, "asystole", worst=4)
     responses.respond(alarm.id, nurse)
     cast.raise_alarm(patient, "asystole", worst=90)
-    assert (shown(alarm).assigned_to, shown(alarm).worst) == ("near", 90)
+    assert (cast.shown(alarm).assigned_to, cast.shown(alarm).worst) == ("near", 90)
 
 
 def test_a_closed_extreme_rate_that_returns_calls(cast, patient):
@@ -82,7 +79,7 @@ def test_a_closed_extreme_rate_that_returns_calls(cast, patient):
 
 def test_only_the_gravest_relative_rings_and_a_lesser_one_takes_over_when_it_ends(cast, patient):
     slow, pause = (cast.raise_alarm(patient, kind) for kind in ("bradycardia", "pause"))
-    assert (cast.ringing(slow), cast.ringing(pause), shown(pause).covered_by) == (["near"], [], slow.id)
+    assert (cast.ringing(slow), cast.ringing(pause), cast.shown(pause).covered_by) == (["near"], [], slow.id)
     extreme = cast.raise_alarm(patient, "extreme_bradycardia")
     assert [cast.ringing(each) for each in (slow, pause, extreme)] == [[], [], ["near"]]
     cast.clear_alarm(patient, "extreme_bradycardia")
@@ -106,4 +103,4 @@ def test_the_classic_profile_groups_nothing(cast, patient):
 
 
 def test_an_overruled_arrest_calls_at_medium_priority(cast, patient):
-    assert shown(cast.raise_alarm(patient, "mismatch", severe=True)).priority == "medium"
+    assert cast.shown(cast.raise_alarm(patient, "mismatch", severe=True)).priority == "medium"
