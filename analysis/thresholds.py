@@ -15,6 +15,11 @@ DUE_BEAT_CHANCE, EARLY_BEAT_CHANCE = 0.25, 0.5
 DUE_SHARES, EARLY_SHARE = (0.88, 1.25), 0.75
 # A tachycardia starts with early beats, so any hint of VT lifts the penalty on them.
 HINT_OF_VTACH_CHANCE = 0.1
+# A doubtful peak is a ripple of the baseline if it is under the 0.15 mV that monitors ignore, or this small
+# beside the patient's last plain beats. Until there have been any, it needs twice that size to be trusted.
+RIPPLE_MV, RIPPLE_SHARE, RIPPLE_COMPARED_BEATS, UNPROVEN_BEAT_MV = 0.15, 0.3, 15, 0.3
+# A low-voltage heart's beats are still plain, so a plain peak counts at any size.
+PLAIN_BEAT_CHANCE, PLAIN_BEAT_DOUBT = 0.8, 0.15
 # The ventricles cannot beat again sooner.
 REFRACTORY_S = 0.19
 # A beat gives no rate or rhythm when it is as likely wrong as right, or lies in plain fibrillation.

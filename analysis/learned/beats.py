@@ -7,6 +7,7 @@ from itertools import islice
 
 from analysis import thresholds
 from analysis.learned.evidence import Evidence, Peak
+from analysis.learned.ripples import Ripples
 
 _RATE_SPAN_S = 6.0
 _RATE_STALE_S = 6.0
@@ -35,6 +36,7 @@ class BeatTrain:
         self._rate_intervals_s: deque[float] = deque(maxlen=12)
         self._rate_age_s = 0
         self._usual_interval_s = 0.8
+        self._ripples = Ripples()
 
     def advance(self, evidence: Evidence, start_s: float, *, has_hole: bool, is_stuck: bool) -> None:
         self.new, silence_before_s = [], self.silence_s
@@ -43,8 +45,9 @@ class BeatTrain:
         for peak in evidence.peaks:
             t_s = start_s + peak.offset_s
             since_s = None if self._last_s is None else t_s - self._last_s
-            if peak.strength < self._strength_needed(peak, since_s):
+            if peak.strength < self._strength_needed(peak, since_s) or self._ripples.is_one(peak):
                 continue
+            self._ripples.learn(peak)
             if since_s is not None and since_s > 0:
                 self._usual_interval_s += (
                     min(since_s, 1.5 * self._usual_interval_s, 2) - self._usual_interval_s
@@ -53,6 +56,7 @@ class BeatTrain:
             is_trusted = (
                 peak.doubt < thresholds.TRUSTED_BEAT_DOUBT
                 and peak.vfib < thresholds.UNTRUSTED_BEAT_VFIB_CHANCE
+                and not self._ripples.may_be_one(peak)
             )
             self.new.append(Heartbeat(t_s, interval_s, is_trusted, peak))
             self._last_s, self.silence_s = t_s, 1 - peak.offset_s
@@ -76,6 +80,10 @@ class BeatTrain:
         return self.silence_s < thresholds.BEATING_INTERVAL_S and any(
             beat.is_trusted for beat in self.last(2)
         )
+
+    def has_lost_the_rate(self) -> bool:
+        """Whether peaks keep coming, but too few of them can be trusted."""
+        return self._rate_age_s > _RATE_STALE_S and self.silence_s < thresholds.PAUSE_S
 
     def _strength_needed(self, peak: Peak, since_s: float | None) -> float:
         if since_s is None or since_s < 0:

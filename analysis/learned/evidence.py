@@ -1,5 +1,6 @@
 """What the network saw in one second of one patient, reduced to what the rules need."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -30,6 +31,7 @@ class Peak:
     doubt: float
     likeness: float  # Its correlation with the usual beat, or NaN.
     level: float = 0.0  # Of the baseline under it, as a share of its height.
+    height_mv: float = math.inf  # From trough to crest.
 
 
 @dataclass(slots=True)

@@ -36,6 +36,11 @@ def compress(ecg_mv: NDArray[np.floating]) -> NDArray[np.float32]:
     return np.arcsinh(ecg_mv.astype(np.float32) * np.float32(1 / _KNEE_MV))
 
 
+def expand(inputs: NDArray[np.float32]) -> NDArray[np.float32]:
+    """Undo `compress`."""
+    return np.sinh(inputs) * np.float32(_KNEE_MV)
+
+
 class RawLevels(NamedTuple):
     """What one second looked like before any filter."""
 

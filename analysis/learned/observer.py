@@ -58,11 +58,11 @@ class Observer:
 
         rows, offsets_s, strengths, heads = find_peaks(outputs)
         is_normal = (strengths > 0.8) & (heads[:, Head.VENTRICULAR] < 0.3) & (heads[:, Head.DOUBT] < 0.1)
-        likeness, levels = shapes.compare_and_learn(inputs, rows, offsets_s, memory[:, _USUAL], is_normal)
+        looks = shapes.compare_and_learn(inputs, rows, offsets_s, memory[:, _USUAL], is_normal)
         peaks: list[list[Peak]] = [[] for _ in before]
         hints: list[list[Peak]] = [[] for _ in before]
         columns = np.column_stack(
-            (offsets_s, strengths, heads[:, Head.VENTRICULAR : Head.UNREADABLE], likeness, levels)
+            (offsets_s, strengths, heads[:, Head.VENTRICULAR : Head.UNREADABLE], *looks)
         )
         for row, values in zip(rows.tolist(), columns.tolist(), strict=True):
             peak = Peak(*values)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from analysis import thresholds
+from analysis.learned.evidence import Evidence
 from analysis.learned.scene import Scene
 
 
@@ -45,10 +46,7 @@ def measure_silence(scene: Scene) -> Silence | None:
         second.standstill + second.vfib > thresholds.LIKELY_ARREST_CHANCE for second in judged
     )
     has_seen_a_heart = train.plain_count >= thresholds.HEART_SEEN_BEATS
-    if has_seen_a_heart:
-        would_show_beats = not any(map(scene.wires.is_swamped, judged[-thresholds.SWAMPING_LINGERS_S :]))
-    else:
-        would_show_beats = max(second.span_mv for second in judged) < thresholds.FLAT_LINE_MV
+    is_believed = has_seen_a_heart or (is_likely and not _is_being_put_on(scene))
     if is_clean and train.silence_s == length_s:
         length_s += judged[-1].flat_ahead_s
     return Silence(
@@ -56,10 +54,15 @@ def measure_silence(scene: Scene) -> Silence | None:
         has_ended=train.ended_silence_s > 0,
         is_quiet=is_quiet,
         is_clean=is_clean,
-        is_confirmed=scene.finger.is_flat
-        or (is_clean and (has_seen_a_heart or (is_likely and not _is_being_put_on(scene)))),
-        is_telling=is_likely or would_show_beats,
+        is_confirmed=scene.finger.is_flat or (is_clean and is_believed),
+        is_telling=is_likely or _would_show_beats(scene, judged, has_seen_a_heart=has_seen_a_heart),
     )
+
+
+def _would_show_beats(scene: Scene, judged: list[Evidence], *, has_seen_a_heart: bool) -> bool:
+    if has_seen_a_heart:
+        return not any(map(scene.wires.is_swamped, judged[-thresholds.SWAMPING_LINGERS_S :]))
+    return max(second.span_mv for second in judged) < thresholds.FLAT_LINE_MV
 
 
 def _is_being_put_on(scene: Scene) -> bool:

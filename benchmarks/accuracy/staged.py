@@ -108,6 +108,10 @@ _ARRESTS: dict[str, _Trouble] = {
         np.r_[s.being_put_on()[: 5 * _RATE_HZ], s.being_put_on(), s.vfib_mv],
         None,
     ),
+    "asystole with ripples as soon as it is put on": lambda s: (
+        np.r_[s.being_put_on()[: 5 * _RATE_HZ], s.being_put_on(), s.chance.uniform(0.01, 0.05) * s.noise],
+        None,
+    ),
 }
 _NO_ARRESTS: dict[str, _Trouble] = {
     "wires loose in hum": lambda s: (s.then(s.hum(1.5, 10, 0.3) + s.wander(0.5, 0.5)), None),
@@ -170,6 +174,9 @@ def _alarmed(results: Results) -> Figures:
             first_active_s(findings, LETHAL, _ONSET_S, _ONSET_S + 20) - _ONSET_S for _, findings in own
         ]
         yield f"{name}, alarmed within 20 s (median delay)", caught(delays_s)
+        end_s = _ONSET_S + _AFTER_S
+        lasting = sum(first_active_s(findings, LETHAL, end_s - 1, end_s) < np.inf for _, findings in own)
+        yield f"{name}, still alarming after {_AFTER_S} s", str(lasting)
 
 
 def _left_alone(results: Results) -> Figures:

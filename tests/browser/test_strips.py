@@ -53,7 +53,7 @@ def test_an_alarms_strip_is_on_the_phone_the_card_and_the_past_alarms(central, v
         check=True,
     )
     pause, overruled = (history.locator("li").filter(has_text=text) for text in ("Pause", "Overruled"))
-    expect(pause).to_contain_text("No beat for 3 s <b>Ended by itself, unanswered")
+    expect(pause).to_contain_text("No beat for 3 s <b> Came 2 times.Ended by itself, unanswered")
     expect(overruled).to_contain_text("Overruled: Ventricular fibrillationThe finger has a steady pulse")
     button(overruled, "Strip").click()
     wait_for_ecg(overruled)

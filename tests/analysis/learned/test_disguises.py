@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import wfdb
 
 from analysis import Signal
 from analysis.recordings import read_recording
@@ -98,6 +99,34 @@ def test_p_waves_alone_are_asystole():
         frames(heart(BEATS_S[BEATS_S < ONSET_S]) + 0.18 * bells(BEATS_S[BEATS_S > ONSET_S], 0.025))
     )
     assert ONSET_S < first_lethal_s(findings) <= ONSET_S + 10
+
+
+def ripples(recordings, size_mv, start_s):
+    noise = wfdb.rdrecord(str(recordings / "noise" / "em")).p_signal[:, 0]
+    mv = np.interp(start_s + TIMES_S, np.arange(len(noise)) / 360, noise)
+    return (mv - mv[ONSET_S * 250]) * size_mv / mv.reshape(60, -1).std(axis=1).mean()
+
+
+@pytest.mark.parametrize(
+    ("onset_s", "size_mv", "start_s"), [(15, 0.04, 30), (15, 0.06, 420), (0, 0.018, 30), (0, 0.018, 200)]
+)
+def test_a_rippling_baseline_is_asystole_to_the_end(recordings, onset_s, size_mv, start_s):
+    mv = ripples(recordings, size_mv, start_s)
+    findings = watch(frames(np.where(onset_s > TIMES_S, heart(), mv - mv[onset_s * 250])))
+    (asystole,) = episodes(findings, "asystole")
+    assert (asystole.raised_s <= onset_s + 15, asystole.cleared_s) == (True, None)
+    assert {reading.heart_rate_bpm for reading in findings.readings[onset_s + 6 :]} == {None}
+
+
+@pytest.mark.parametrize("is_sudden", [True, False])
+def test_a_low_voltage_heart_is_no_ripple(is_sudden):
+    findings = watch(frames(heart() * np.where(is_sudden & (TIMES_S < ONSET_S), 0.5, 0.11)))
+    assert (kinds(findings), findings.readings[-1].heart_rate_bpm) == (set(), 75)
+
+
+def test_a_large_heart_in_large_noise_is_not_loose_wires(recordings):
+    findings = watch(frames(2.5 * heart() + (TIMES_S > ONSET_S) * ripples(recordings, 3, 200)))
+    assert "leads_off" not in {reading.rhythm for reading in findings.readings}
 
 
 LOOSE = {

@@ -1,0 +1,38 @@
+"""Tells beats from the baseline's ripples by their size.
+
+The network works at any gain and forgets a heart's size within seconds. Left to itself, it would take the
+ripples of a long asystole for small beats, end the alarm and show a heart rate.
+"""
+
+from collections import deque
+from statistics import median_low
+
+from analysis import thresholds
+from analysis.learned.evidence import Peak
+
+
+class Ripples:
+    def __init__(self) -> None:
+        self._plain_heights_mv: deque[float] = deque(maxlen=thresholds.RIPPLE_COMPARED_BEATS)
+
+    def learn(self, beat: Peak) -> None:
+        if _is_plain(beat):
+            self._plain_heights_mv.append(beat.height_mv)
+
+    def is_one(self, peak: Peak) -> bool:
+        if _is_plain(peak):
+            return False
+        usual_mv = median_low(self._plain_heights_mv) if self._knows_the_heart() else 0.0
+        return peak.height_mv < max(thresholds.RIPPLE_MV, thresholds.RIPPLE_SHARE * usual_mv)
+
+    def may_be_one(self, peak: Peak) -> bool:
+        return peak.height_mv < thresholds.UNPROVEN_BEAT_MV and not (
+            self._knows_the_heart() or _is_plain(peak)
+        )
+
+    def _knows_the_heart(self) -> bool:
+        return len(self._plain_heights_mv) >= thresholds.HEART_SEEN_BEATS
+
+
+def _is_plain(peak: Peak) -> bool:
+    return peak.strength > thresholds.PLAIN_BEAT_CHANCE and peak.doubt < thresholds.PLAIN_BEAT_DOUBT
