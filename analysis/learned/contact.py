@@ -52,9 +52,9 @@ class ContactJudge:
 
     def is_swamped(self, now: Evidence) -> bool:
         """Whether this second is unreadable, and so large that the patient's beats could hide in it."""
-        is_large = now.raw.span_mv > max(
-            thresholds.SWAMPING_MV, thresholds.SWAMPING_RATIO * self._usual_span_mv()
-        )
+        # A slow sway, as from breathing, is filtered out and hides nothing.
+        could_hide = now.span_mv > thresholds.SWAMPING_RATIO * self._usual_span_mv()
+        is_large = could_hide and now.raw.span_mv > thresholds.SWAMPING_MV
         return is_large and now.unreadable > thresholds.UNREADABLE_CHANCE
 
     def _usual_span_mv(self) -> float:

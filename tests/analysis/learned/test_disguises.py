@@ -101,6 +101,12 @@ def test_p_waves_alone_are_asystole():
     assert ONSET_S < first_lethal_s(findings) <= ONSET_S + 10
 
 
+@pytest.mark.parametrize(("sway_mv", "breaths_per_s"), [(1, 0.3), (1, 0.5), (2, 0.3)])
+def test_a_baseline_that_sways_with_ventilation_hides_no_asystole(sway_mv, breaths_per_s):
+    swaying_mv = baseline(60) + sway_mv * np.sin(2 * np.pi * breaths_per_s * (TIMES_S - ONSET_S))
+    assert ONSET_S < first_lethal_s(watch(frames(from_onset(swaying_mv)))) <= ONSET_S + 10
+
+
 def ripples(recordings, size_mv, start_s):
     noise = wfdb.rdrecord(str(recordings / "noise" / "em")).p_signal[:, 0]
     mv = np.interp(start_s + TIMES_S, np.arange(len(noise)) / 360, noise)
