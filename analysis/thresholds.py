@@ -63,6 +63,9 @@ HEART_OVER_HUM_SHARE, ARREST_OVER_HUM_SHARE = 0.4, 0.1
 DOUBTFUL_BEATS_OVER_HUM_RATIO = 3.0
 # The evidence trails the raw signal, and the filters ring. Seconds that are still wild do not count.
 LOOSE_LINGERS_S = 2
+# A loose wire rests between its swings, often at a rail. For so long after one, unless a heart shows, a
+# lesser swing is loose too, and a silence that is still unreadable waits.
+LOOSE_SUSPECT_S = 5
 # A shorter disturbance may be the wearer falling, so the count towards asystole runs on through it.
 LOOSE_RESTARTS_SILENCE_S = 5
 

@@ -20,7 +20,7 @@ class ContactJudge:
         # Several seconds: the beats are known a second late, so the newest may already hold the trouble.
         self._beside_beats: tuple[RawLevels, ...] = (QUIET_WIRES,)
         self._span_before_mv = 0.0
-        self._lingers_s = 0
+        self._lingers_s = self._suspect_s = 0
         self._had_peaks = False
 
     def observe(self, now: Evidence) -> None:
@@ -36,22 +36,25 @@ class ContactJudge:
         if has_heart:
             self._beside_beats = tuple(self._recent)
         if has_heart or _shows_an_arrest(now):
-            self.contact, self._lingers_s = Contact.ON, 0
+            self.contact, self._lingers_s, self._suspect_s = Contact.ON, 0, 0
         elif (fault := self._fault(now)) is not None:
             self.contact, self._lingers_s = fault, thresholds.LOOSE_LINGERS_S
+        elif self._suspect_s and _is_wild(now) and not (now.peaks or self._had_peaks):
+            self.contact = Contact.WANDERING if self.contact is Contact.ON else self.contact
+            self._lingers_s = thresholds.LOOSE_LINGERS_S
         elif self._lingers_s:
-            is_wild = (
-                now.unreadable > thresholds.WANDERING_UNREADABLE_CHANCE
-                and now.raw.span_mv > thresholds.SWAMPING_MV
-            )
-            self._lingers_s -= bool(now.peaks) or not is_wild
+            self._lingers_s -= 1
         else:
             self.contact = Contact.ON
         self._had_peaks = bool(now.peaks)
-        self.loose_s = 0 if self.contact is Contact.ON else self.loose_s + 1
+        is_on = self.contact is Contact.ON
+        self.loose_s = 0 if is_on else self.loose_s + 1
+        self._suspect_s = max(self._suspect_s - 1, 0) if is_on else thresholds.LOOSE_SUSPECT_S
 
     def is_swamped(self, now: Evidence) -> bool:
-        """Whether this second is unreadable, and so large that the patient's beats could hide in it."""
+        """Whether this second is unreadable, and such that the patient's beats could hide in it."""
+        if self._suspect_s and now.unreadable > thresholds.WANDERING_UNREADABLE_CHANCE:
+            return True
         # A slow sway, as from breathing, is filtered out and hides nothing.
         could_hide = now.span_mv > thresholds.SWAMPING_RATIO * self._usual_span_mv()
         is_large = could_hide and now.raw.span_mv > thresholds.SWAMPING_MV
@@ -76,6 +79,12 @@ class ContactJudge:
     def _loose_hum_mv(self) -> float:
         usual_mv = min(each.hum_mv for each in self._beside_beats)
         return max(thresholds.LOOSE_HUM_MV, thresholds.LOOSE_HUM_RATIO * usual_mv)
+
+
+def _is_wild(now: Evidence) -> bool:
+    return (
+        now.unreadable > thresholds.WANDERING_UNREADABLE_CHANCE and now.raw.span_mv > thresholds.SWAMPING_MV
+    )
 
 
 def _wanders(now: Evidence) -> bool:

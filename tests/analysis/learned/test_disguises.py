@@ -163,6 +163,12 @@ def test_a_hook_up_raises_nothing_grave_and_is_followed_by_no_deaf_period(troubl
         assert ONSET_S < first_lethal_s(findings) <= ONSET_S + 10
 
 
+@pytest.mark.parametrize("jolt_s", [0.5, 2])
+def test_the_jolt_of_a_collapse_does_not_put_off_asystole(jolt_s):
+    mv = from_onset(np.where(ONSET_S + jolt_s > TIMES_S, wandering(8, 0.2), baseline(60)))
+    assert ONSET_S < first_lethal_s(watch(frames(mv))) <= ONSET_S + 10
+
+
 @pytest.mark.parametrize("rhythm", ["vfib", "asystole"])
 def test_hum_that_was_there_beside_the_beats_hides_no_arrest(rhythm):
     assert ONSET_S < first_lethal_s(watch(frames(from_onset(ecg((rhythm, 60))) + hum(2.5)))) <= ONSET_S + 10
