@@ -45,9 +45,9 @@ class BeatTrain:
         for peak in evidence.peaks:
             t_s = start_s + peak.offset_s
             since_s = None if self._last_s is None else t_s - self._last_s
-            if peak.strength < self._strength_needed(peak, since_s) or self._ripples.is_one(peak):
+            if peak.strength < self._strength_needed(peak, since_s) or self._ripples.is_one(peak, t_s):
                 continue
-            self._ripples.learn(peak)
+            self._ripples.learn(peak, t_s)
             if since_s is not None and since_s > 0:
                 self._usual_interval_s += (
                     min(since_s, 1.5 * self._usual_interval_s, 2) - self._usual_interval_s

@@ -130,6 +130,10 @@ def test_a_low_voltage_heart_is_no_ripple(is_sudden):
     assert (kinds(findings), findings.readings[-1].heart_rate_bpm) == (set(), 75)
 
 
+def test_a_run_of_small_ventricular_beats_is_no_ripple(recordings):
+    assert "vtach" in kinds(watch(list(read_recording(recordings / "alarms2015" / "v761l").frames())))
+
+
 def test_a_large_heart_in_large_noise_is_not_loose_wires(recordings):
     findings = watch(frames(2.5 * heart() + (TIMES_S > ONSET_S) * ripples(recordings, 3, 200)))
     assert "leads_off" not in {reading.rhythm for reading in findings.readings}

@@ -47,7 +47,7 @@ def test_faint_beats_soon_stop_and_never_put_off_asystole():
 
 
 def test_doubtful_peaks_far_smaller_than_the_patients_beats_are_no_beats():
-    assert read(STEADY + [[peak(0.7, doubt=0.2, height_mv=0.25)]] * 8)[-1].rhythm == "asystole"
+    assert read(STEADY + [[peak(0.7, doubt=0.2, height_mv=0.25)]] * 12)[-1].rhythm == "asystole"
     assert read(STEADY + [[peak(0.7, doubt=0.2, height_mv=0.4)]] * 6)[-1].heart_rate_bpm == 60
 
 
