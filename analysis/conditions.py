@@ -41,6 +41,9 @@ class Persistence:
 
     def observe(self, signs: Signs, *, met: bool | None, borderline: bool = False) -> bool:
         """Take one second, None if unknown. Return whether the condition holds; note in `signs` if over."""
+        if met is False and not borderline and self._well_clear_s >= self._clear_s:
+            signs[self.kind] = None  # Nearly every second of every rule, so it is kept short.
+            return False
         self._met_bits = (self._met_bits << 1 | bool(met)) & self._window_mask
         if met is None:
             return False

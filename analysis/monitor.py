@@ -1,7 +1,9 @@
 """The entry to the analysis: many patients' frames in, their findings out."""
 
+import gc
 import logging
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -143,6 +145,10 @@ class Monitor:
 
     def feed(self, frames: Mapping[_Key, Sequence[Frame]]) -> dict[_Key, Findings]:
         """Analyse each patient's next frames, which are in the order of time."""
+        with _collector_paused():
+            return self._feed(frames)
+
+    def _feed(self, frames: Mapping[_Key, Sequence[Frame]]) -> dict[_Key, Findings]:
         streams = {key: self._patients[key].seconds(own) for key, own in frames.items()}
         findings = {key: Findings() for key in frames}
         while streams:
@@ -189,6 +195,18 @@ class Monitor:
         _log.error("The analysis of one patient failed, and starts afresh.", exc_info=error)
         findings.failed = True
         self.add(key, self._patients[key].limits, self.active(key))
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A batch makes thousands of objects that are freed as it ends. Seeking cycles among them is waste."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _whole(value: float | None) -> int | None:

@@ -1,18 +1,19 @@
 """`python -m benchmarks.against_release FOLDER CHECKOUT`: the analysis's CPU time beside another checkout's.
 
-The two take turns, because this machine's speed drifts by more than the difference that is looked for.
+The two run at once on one core, because a machine's speed can drift within seconds by more than the
+difference that is looked for.
 """
 
 import argparse
 import os
-import resource
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import median
 
-_TURNS = 5
+_TURNS = 3
 # Runs in either checkout, so it may use only what the oldest of them has.
 _SHARD = """
 import gc, sys
@@ -25,6 +26,15 @@ shard = b._shard(leads, oximeters if sys.argv[2] == "full" else None)
 gc.freeze()
 print(1000 / b._stream_speed("default", shard))
 """
+_ANALYZE = """
+import runpy, time
+try:
+    runpy.run_module("smart", run_name="__main__")
+except SystemExit as ending:
+    if ending.code:
+        raise
+print(time.process_time())
+"""
 
 
 def main() -> None:
@@ -33,15 +43,18 @@ def main() -> None:
     parser.add_argument("checkout", type=Path, help="such as one from `git worktree add`")
     args = parser.parse_args()
     data, checkouts = args.data.resolve(), (Path(__file__).parent.parent, args.checkout.resolve())
-    print("| CPU time | This checkout | The other | Ratio |\n|---|---|---|---|")
+    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    print("| CPU time | This checkout | The other | Ratio in each turn |\n|---|---|---|---|")
     for title, measure in (
         ("A shard with oximeters, ms a patient-second", lambda at: _shard_ms(at, data, "full")),
         ("A shard with ECG alone, ms a patient-second", lambda at: _shard_ms(at, data, "plain")),
         ("`analyze` on 27 records of 8 minutes, s", lambda at: _analyze_s(at, data)),
     ):
-        turns = [[measure(checkout) for checkout in checkouts] for _ in range(_TURNS)]
+        with ThreadPoolExecutor(len(checkouts)) as threads:
+            turns = [list(threads.map(measure, checkouts)) for _ in range(_TURNS)]
         ours, theirs = (median(column) for column in zip(*turns, strict=True))
-        print(f"| {title} | {ours:.3g} | {theirs:.3g} | {median(a / b for a, b in turns):.2f} |", flush=True)
+        ratios = ", ".join(f"{a / b:.2f}" for a, b in turns)
+        print(f"| {title} | {ours:.3g} | {theirs:.3g} | {ratios} |", flush=True)
 
 
 def _python(checkout: Path, *arguments: str | Path) -> str:
@@ -57,10 +70,9 @@ def _shard_ms(checkout: Path, data: Path, kind: str) -> float:
 
 
 def _analyze_s(checkout: Path, data: Path) -> float:
-    before_s = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
     with tempfile.TemporaryDirectory() as out:
-        _python(checkout, "-m", "smart", "analyze", "--out", out, *sorted(data.glob("bidmc/*.hea")))
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before_s
+        records = sorted(data.glob("bidmc/*.hea"))
+        return float(_python(checkout, "-c", _ANALYZE, "analyze", "--out", out, *records).split()[-1])
 
 
 if __name__ == "__main__":

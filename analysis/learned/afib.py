@@ -33,6 +33,8 @@ _BEGINS_AT, _ENDS_AT = 0.55, 0.3
 _FLOOR = 0.02
 # Intervals that all lie within 15% of each other need no model, which saves most of its cost.
 _PLAINLY_EVEN = 0.14
+# Nor do waves that speak so plainly against AF that no timing could outweigh them.
+_PLAINLY_NOT_LOGIT = -3.5
 _LAGS = 4
 _RANKS = np.array([2, 7, 13, 20, 25])
 _SPREAD_RANKS = np.array([1, 3, 6, 10, 21, 25, 28, 30])
@@ -153,7 +155,8 @@ class AfibTest:
 
     def _judge(self) -> None:
         count = len(self._log_intervals)
-        if max(self._log_intervals) - min(self._log_intervals) < _PLAINLY_EVEN:
+        spread = max(self._log_intervals) - min(self._log_intervals)
+        if spread < _PLAINLY_EVEN or self._waves_logit < _PLAINLY_NOT_LOGIT:
             logit = -_SURE_LOGIT
         else:
             logit = _bounded(

@@ -81,10 +81,6 @@ class BeatTrain:
             beat.is_trusted for beat in self.last(2)
         )
 
-    def has_lost_the_rate(self) -> bool:
-        """Whether peaks keep coming, but too few of them can be trusted."""
-        return self._rate_age_s > _RATE_STALE_S and self.silence_s < thresholds.PAUSE_S
-
     def _strength_needed(self, peak: Peak, since_s: float | None) -> float:
         if since_s is None or since_s < 0:
             return thresholds.BEAT_CHANCE
@@ -106,10 +102,12 @@ class BeatTrain:
     def heart_rate_bpm(self) -> float | None:
         """A mean of the last few seconds without the extremes. A median would flip about in bigeminy."""
         intervals_s: list[float] = []
+        total_s = 0.0
         for interval_s in reversed(self._rate_intervals_s):
             intervals_s.append(interval_s)
-            if len(intervals_s) >= 4 and len(intervals_s) % 2 == 0 and sum(intervals_s) >= _RATE_SPAN_S:
+            total_s += interval_s
+            if total_s >= _RATE_SPAN_S and len(intervals_s) >= 4 and len(intervals_s) % 2 == 0:
                 break
         if len(intervals_s) < 3:
             return None
-        return 60 * (len(intervals_s) - 2) / (sum(intervals_s) - min(intervals_s) - max(intervals_s))
+        return 60 * (len(intervals_s) - 2) / (total_s - min(intervals_s) - max(intervals_s))

@@ -48,10 +48,10 @@ class FaintBeats:
         return self._last_s + soonest_s < t_s < self._last_firm_s + thresholds.BEATING_INTERVAL_S
 
     def _follow(self, t_s: float, *, is_firm: bool) -> None:
-        longest_s = min(_LONGEST_INTERVAL_S, _LONGEST_INTERVAL_RATIO * self._usual_interval_s)
         if t_s > self._last_s:
+            longest_s = _LONGEST_INTERVAL_RATIO * self._usual_interval_s
             self._usual_interval_s += _FOLLOWING * (
-                min(t_s - self._last_s, longest_s) - self._usual_interval_s
+                min(t_s - self._last_s, longest_s, _LONGEST_INTERVAL_S) - self._usual_interval_s
             )
         self._last_s = t_s
         if is_firm:

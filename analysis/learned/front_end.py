@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import signal
 
+from analysis.thresholds import WANDERING_SPAN_MV
 from analysis.timeline import RATE_HZ
 
 INPUT_RATE_HZ = RATE_HZ // 2
@@ -47,7 +48,7 @@ class RawLevels(NamedTuple):
     hum_mv: float  # Both are amplitudes, and 0 while they are faint.
     hiss_mv: float
     span_mv: float
-    railed_share: float  # Of the samples, those that sit at its highest or lowest value.
+    railed_share: float  # Of a large swing's samples, those that sit at its highest or lowest value.
 
 
 QUIET_WIRES = RawLevels(0.0, 0.0, 0.0, 0.0)
@@ -101,8 +102,10 @@ def filter_seconds(
 def _raw_levels(ecg_mv: NDArray[np.float64]) -> list[RawLevels]:
     lowest_mv, highest_mv = ecg_mv.min(axis=1), ecg_mv.max(axis=1)
     span_mv = highest_mv - lowest_mv
-    off_middle_mv = np.abs(ecg_mv - (lowest_mv + span_mv / 2)[:, None])
-    railed = np.count_nonzero(off_middle_mv >= ((0.5 - _AT_A_RAIL) * span_mv)[:, None], axis=1) / RATE_HZ
+    railed = np.zeros(len(ecg_mv))
+    if len(large := np.flatnonzero(span_mv >= WANDERING_SPAN_MV)):
+        off_middle_mv = np.abs(ecg_mv[large] - (lowest_mv + span_mv / 2)[large, None])
+        railed[large] = (off_middle_mv >= (0.5 - _AT_A_RAIL) * span_mv[large, None]).mean(axis=1)
     levels = [RawLevels(0.0, 0.0, *each) for each in zip(span_mv.tolist(), railed.tolist(), strict=True)]
     # Few seconds have fast waves that are large enough to be worth a spectrum.
     for row in np.flatnonzero(np.abs(np.diff(ecg_mv, 2)).mean(axis=1) > _FAINT_BEND_MV).tolist():

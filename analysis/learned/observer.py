@@ -60,13 +60,13 @@ class Observer:
         is_normal = (strengths > 0.8) & (heads[:, Head.VENTRICULAR] < 0.3) & (heads[:, Head.DOUBT] < 0.1)
         looks = shapes.compare_and_learn(inputs, rows, offsets_s, memory[:, _USUAL], is_normal)
         peaks: list[list[Peak]] = [[] for _ in before]
-        hints: list[list[Peak]] = [[] for _ in before]
+        hints: dict[int, list[Peak]] = {}
         columns = np.column_stack(
             (offsets_s, strengths, heads[:, Head.VENTRICULAR : Head.UNREADABLE], *looks)
         )
         for row, values in zip(rows.tolist(), columns.tolist(), strict=True):
             peak = Peak(*values)
-            (peaks if peak.strength > FAINTEST_PEAK else hints)[row].append(peak)
+            (peaks[row] if peak.strength > FAINTEST_PEAK else hints.setdefault(row, [])).append(peak)
 
         means = outputs[:, OVERLAP_STEPS:].mean(axis=1)[:, Head.VFIB :].tolist()
         most_vtach = outputs[:, OVERLAP_STEPS:, Head.VTACH].max(axis=1).tolist()
@@ -91,7 +91,7 @@ class Observer:
                     spans_mv[row],
                     flat_s[row],
                     most_vtach[row],
-                    hints[row],
+                    hints.get(row, ()),
                 )
             )
             span_mv = _follow_span(usual_mv[row], spans_mv[row], has_beats=bool(peaks[row]))

@@ -27,6 +27,7 @@ class OwnPulse:
         self._shape: NDArray[np.float64] | None = None
         self._height = self._interval_s = 0.0
         self._usual_unlikeness = self._usual_unevenness = 0.0
+        self._most_unlikeness = self._most_unevenness = 0.0
         self._learnt_count, self._credits = 0, 0.0
         self._last_s = self._fitted_s = -math.inf
         # A pulse is learnt only once a beat has followed it, so never from the first jolts of an arrest.
@@ -102,15 +103,10 @@ class OwnPulse:
         self._waiting.append((t_s, interval_s, upstroke))
         if self._learnt_count < thresholds.OWN_PULSE_LEARNT_AFTER:
             return
-        is_same_shape = unlikeness < _within(
-            thresholds.PULSE_SHAPE_RATIO * self._usual_unlikeness, thresholds.PULSE_UNLIKENESS_RANGE
-        )
-        is_same_height = abs(math.log(upstroke.height / self._height)) < math.log(
-            thresholds.PULSE_HEIGHT_RATIO
-        )
-        is_on_time = abs(interval_s / self._interval_s - 1) < _within(
-            thresholds.PULSE_INTERVAL_RATIO * self._usual_unevenness, thresholds.PULSE_INTERVAL_SHARE_RANGE
-        )
+        is_same_shape = unlikeness < self._most_unlikeness
+        ratio = thresholds.PULSE_HEIGHT_RATIO
+        is_same_height = 1 / ratio < upstroke.height / self._height < ratio
+        is_on_time = abs(interval_s / self._interval_s - 1) < self._most_unevenness
         if is_foreign or not is_same_height or not (is_same_shape or is_on_time):
             self._credits = max(self._credits - thresholds.MISFIT_COST, 0)
             return
@@ -134,6 +130,12 @@ class OwnPulse:
         unevenness = min(abs(interval_s / self._interval_s - 1), thresholds.PULSE_INTERVAL_SHARE_RANGE[1])
         self._usual_unlikeness += pace * (unlikeness - self._usual_unlikeness)
         self._usual_unevenness += pace * (unevenness - self._usual_unevenness)
+        self._most_unlikeness = _within(
+            thresholds.PULSE_SHAPE_RATIO * self._usual_unlikeness, thresholds.PULSE_UNLIKENESS_RANGE
+        )
+        self._most_unevenness = _within(
+            thresholds.PULSE_INTERVAL_RATIO * self._usual_unevenness, thresholds.PULSE_INTERVAL_SHARE_RANGE
+        )
         self._interval_s += pace * (interval_s - self._interval_s)
         self._height *= (upstroke.height / self._height) ** pace
         blend = self._shape + pace / (1 - pace) * upstroke.shape

@@ -56,8 +56,7 @@ class Reader:
         self._arrest.read(scene, in_vtach=self._vtach.holds, has_run=run is not None)
         arrest = self._arrest.rhythm
         self._vtach.read(scene, run, in_fibrillation=arrest is Kind.VFIB)
-        is_lost = scene.is_unreadable() or train.has_lost_the_rate()
-        is_noisy = arrest is None and not self._vtach.holds and is_lost
+        is_noisy = arrest is None and not self._vtach.holds and scene.is_unreadable()
         is_readable = arrest is None and not is_noisy and train.silence_s < _LONGEST_BEAT_WAIT_S
         rate_bpm = train.heart_rate_bpm() if is_readable else None
         # VT and VF need no second alarm for being fast or ventricular.

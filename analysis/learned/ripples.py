@@ -18,9 +18,9 @@ class Ripples:
         self._proven_s = -math.inf
 
     def learn(self, beat: Peak, t_s: float) -> None:
-        if _is_plain(beat):
+        if is_plain := _is_plain(beat):
             self._plain_heights_mv.append(beat.height_mv)
-        if self._knows_the_heart() and not self._is_slight(beat):
+        if self._knows_the_heart() and (is_plain or not self._is_slight(beat)):
             self._proven_s = t_s
 
     def is_one(self, peak: Peak, t_s: float) -> bool:

@@ -28,6 +28,8 @@ class Scene:
     _overruled_s: dict[Kind, float] = field(default_factory=dict)
 
     def doubt(self, seconds: int) -> float:
+        if seconds == 1:
+            return self.seconds[-1].doubt
         recent = [second.doubt for second in islice(reversed(self.seconds), seconds)]
         return sum(recent) / len(recent)
 

@@ -112,9 +112,10 @@ def _early_run(scene: Scene) -> Run | None:
 
 def _strange_run(scene: Scene) -> Run | None:
     count = thresholds.LONG_RUN_BEATS
-    run = scene.train.last(count) if scene.train.new else []
-    if len(run) < count or not 0 < run[0].t_s - run[-1].t_s < (count - 1) * 60 / thresholds.STRANGE_RUN_BPM:
+    beats, longest_s = scene.train.recent, (count - 1) * 60 / thresholds.STRANGE_RUN_BPM
+    if not scene.train.new or len(beats) < count or not 0 < beats[-1].t_s - beats[-count].t_s < longest_s:
         return None
+    run = scene.train.last(count)
     strange_count = sum(beat.peak.likeness < thresholds.STRANGE_LIKENESS for beat in run)
     if strange_count < count - thresholds.ODD_BEATS_IN_A_RUN or _doubt(run) >= thresholds.STRANGE_RUN_DOUBT:
         return None

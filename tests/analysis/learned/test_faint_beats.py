@@ -51,7 +51,6 @@ def test_doubtful_peaks_far_smaller_than_the_patients_beats_are_no_beats():
     assert read(STEADY + [[peak(0.7, doubt=0.2, height_mv=0.4)]] * 6)[-1].heart_rate_bpm == 60
 
 
-def test_small_doubtful_peaks_from_an_unknown_heart_give_no_rate_and_call_somebody():
+def test_small_doubtful_peaks_from_an_unknown_heart_give_no_rate_or_rhythm():
     verdicts = read([[peak(0.6, doubt=0.3, height_mv=0.2)]] * 45)
-    assert {verdict.heart_rate_bpm for verdict in verdicts} == {None}
-    assert verdicts[-1].signs["noisy"]
+    assert {(verdict.heart_rate_bpm, verdict.rhythm) for verdict in verdicts} == {(None, None)}
