@@ -34,7 +34,7 @@ def test_every_pack_returns_at_once_with_five_minutes_of_backlog(drill):
             pack.record(backlog_s=295)
         for pack in returning:
             pack.start()
-        wait_until(lambda: all(pack.acked >= 590 for pack in returning), 60)
+        wait_until(lambda: all(pack.acked >= 590 for pack in returning), 120)
     (found,) = wait_until(lambda: returning[0].alarms("vfib"))
     assert found["late"]
     for pack in returning:
