@@ -9,9 +9,8 @@ from tests.server import serving
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
 
-# The two longest groups start first, beside the tests that need no server: with more servers than that busy
-# at once, two slow cores leave nothing for the parts that give way, and a drill waits for them in vain.
-FIRST, LAST = ("cluster", "faults-serve"), ("browser-", "-serve", "tests/system")
+# The drills of the clock and the disk wait until the cluster has started, which takes both cores.
+SLOWEST_FIRST = ("cluster", "-serve", "tests/system/test_", "tests/system", "browser-")
 RECORDINGS = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 
@@ -52,12 +51,6 @@ def group_of(item):
     return item.get_closest_marker("xdist_group").args[0]
 
 
-def rank_of(group):
-    if group in FIRST:
-        return -1
-    return next((place for place, part in enumerate(LAST, 1) if part in group), 0)
-
-
 def is_repeat(item):
     usually = item.get_closest_marker("usually_on")
     return usually and not group_of(item).endswith(usually.args[0] if CAN_CLUSTER else "serve")
@@ -65,13 +58,14 @@ def is_repeat(item):
 
 @pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(config, items):
-    """A file's tests stay on one worker, unless they name a group."""
+    """A file's tests stay on one worker, unless they name a group. The slow groups start first."""
     places = {}
     for item in items:
         if not item.get_closest_marker("xdist_group"):
             item.add_marker(pytest.mark.xdist_group(usual_group(item.nodeid.partition("::")[0])))
         group, is_last = group_of(item), bool(item.get_closest_marker("spoils_the_server"))
-        places[item] = rank_of(group), group, item.path.parent, is_last, len(places)
+        rank = next((n for n, part in enumerate(SLOWEST_FIRST) if part in group), len(SLOWEST_FIRST))
+        places[item] = rank, group, item.path.parent, is_last, len(places)
     if not config.getoption("--twice"):
         config.hook.pytest_deselected(items=list(filter(is_repeat, items)))
         items[:] = [item for item in items if not is_repeat(item)]

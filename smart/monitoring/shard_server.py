@@ -12,7 +12,7 @@ from django.db import transaction
 from smart.advice import passages
 from smart.core import clock, priority, site_settings
 from smart.monitoring import reporting, streams, vitals
-from smart.monitoring.leases import Lease
+from smart.monitoring.leases import LEASE_S, Lease
 from smart.monitoring.models import STREAM_START, Shard
 from smart.monitoring.ward import Ward
 
@@ -39,17 +39,17 @@ class ShardServer:
         if cursor != STREAM_START:
             _courtesy.follow(time.monotonic(), is_pressed=True)
             for frames in streams.pages(lease.shard, streams.earlier(cursor, WARM_UP_S), until=cursor):
-                server.ward.analyse(frames, clock.now_s())
+                server.ward.analyse(frames, clock.now_s(), _keeping_alive(lease, beat))
                 lease.renew()
                 beat()
         return server
 
-    def run_pass(self, lease: Lease) -> bool:
+    def run_pass(self, lease: Lease, *, beat: Callable[[], None]) -> bool:
         """Analyse waiting frames and say whether that was all. After an error, discard this server."""
         read_s = clock.now_s()
         frames, cursor = streams.read(lease.shard, self.cursor, most=_PASS_FRAMES)
         caught_up = len(frames) < _PASS_FRAMES
-        outcome = self.ward.analyse(frames, clock.now_s())
+        outcome = self.ward.analyse(frames, clock.now_s(), _keeping_alive(lease, beat))
         waited_s = clock.now_s() - frames[0].arrived_s if frames else 0.0
         is_pressed = waited_s > _PRESSED_PAST_WAIT_S or len(outcome.conditions) > _PRESSED_PAST_FINDINGS
         _courtesy.follow(time.monotonic(), is_pressed=is_pressed)
@@ -69,3 +69,17 @@ class ShardServer:
         vitals.write(outcome.vitals)
         passages.publish(lease.shard, outcome.passages)
         return caught_up
+
+
+def _keeping_alive(lease: Lease, beat: Callable[[], None]) -> Callable[[], None]:
+    """Work that outlasts its lease is thrown away, and would fare no better at any later try."""
+    renewed_s = clock.now_s()
+
+    def keep_alive() -> None:
+        nonlocal renewed_s
+        if abs(clock.now_s() - renewed_s) >= LEASE_S / 6:
+            lease.renew()
+            beat()
+            renewed_s = clock.now_s()
+
+    return keep_alive

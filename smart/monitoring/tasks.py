@@ -4,6 +4,7 @@ import contextlib
 import logging
 import time
 import zlib
+from functools import partial
 
 from celery import Task
 from django.contrib.sessions.models import Session
@@ -39,11 +40,13 @@ def serve_shard(task: Task, shard: int, token: int) -> None:
     with contextlib.suppress(LeaseLost):
         lease = Lease(shard, token).taken_over()
         kept = _servers.pop(shard, None)
-        server = ShardServer.resume(lease, kept, beat=lambda: parts.beat(worker, parts.Role.ANALYSIS))
+        beat = partial(parts.beat, worker, parts.Role.ANALYSIS)
+        server = ShardServer.resume(lease, kept, beat=beat)
         for _ in range(1 if _servers else _PASSES_WHEN_ALONE):
             time.sleep(max(0.0, _next_pass_s.get(shard, 0.0) - time.monotonic()))
             started_s = time.monotonic()
-            _next_pass_s[shard] = started_s + _PASS_EVERY_S if server.run_pass(lease) else started_s
+            has_caught_up = server.run_pass(lease, beat=beat)
+            _next_pass_s[shard] = started_s + _PASS_EVERY_S if has_caught_up else started_s
         # Going back to the same worker keeps the analysis state warm.
         workers = sorted(parts.heard_within(parts.Role.ANALYSIS, LEASE_S) | {worker})
         next_worker = workers[shard % len(workers)]

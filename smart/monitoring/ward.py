@@ -1,6 +1,6 @@
 """One shard's patients in a worker's memory: their lanes and their analysis."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -18,6 +18,7 @@ from smart.patients.models import Patient, Wearing
 LIVE = ""
 _ROSTER_EVERY_S = 1.0
 _BACKLOG_IDLE_S = 15.0
+_FRAMES_AT_A_TIME = 8
 # The present is what matters of these.
 _NOT_FROM_BACKLOG = (Kind.BATTERY_LOW, Kind.NO_SIGNAL, Kind.SPO2_SENSOR_OFF)
 
@@ -55,7 +56,7 @@ class Ward:
         self._roster_read_s = -_ROSTER_EVERY_S
         self._site: site_settings.SiteSettings | None = None
 
-    def analyse(self, frames: Sequence[PackFrame], now_s: float) -> Outcome:
+    def analyse(self, frames: Sequence[PackFrame], now_s: float, keep_alive: Callable[[], None]) -> Outcome:
         wearing_ids = {frame.wearing_id for frame in frames if frame.wearing_id is not None}
         if wearing_ids - self.beds.keys() or abs(now_s - self._roster_read_s) >= _ROSTER_EVERY_S:
             self._read_roster(wearing_ids, now_s)
@@ -74,7 +75,7 @@ class Ward:
                     batch[wearing_id, lane] = [frame.for_analysis() for frame in ready]
 
         outcome = Outcome()
-        found = self._monitor.feed(batch) if batch else {}
+        found = self._feed(batch, keep_alive)
         for wearing_id, bed in self.beds.items():
             for lane in bed.fed_s:
                 if findings := found.get((wearing_id, lane)):
@@ -92,6 +93,22 @@ class Ward:
 
     def active(self, wearing_id: int, lane: str) -> list[Condition]:
         return _worth_telling(self._monitor.active((wearing_id, lane)), lane)
+
+    def _feed(
+        self, batch: dict[Hashable, Sequence[Frame]], keep_alive: Callable[[], None]
+    ) -> dict[Hashable, Findings]:
+        """Minutes of backlog can take longer than a lease lasts, so they are fed a little at a time."""
+        found: dict[Hashable, Findings] = {}
+        for first in range(0, max(map(len, batch.values()), default=0), _FRAMES_AT_A_TIME):
+            if first:
+                keep_alive()
+            part = {
+                key: own[first : first + _FRAMES_AT_A_TIME] for key, own in batch.items() if len(own) > first
+            }
+            for key, findings in self._monitor.feed(part).items():
+                if found.setdefault(key, findings) is not findings:
+                    _extend(found[key], findings)
+        return found
 
     def _note_feeding(self, wearing_id: int, lane: str, frames: list[PackFrame], now_s: float) -> None:
         bed = self.beds[wearing_id]
@@ -140,6 +157,14 @@ class Ward:
         for lane in lanes:
             if self.beds[wearing_id].fed_s.pop(lane, None) is not None:
                 self._monitor.remove((wearing_id, lane))
+
+
+def _extend(findings: Findings, later: Findings) -> None:
+    findings.readings += later.readings
+    findings.conditions += later.conditions
+    findings.overruled += later.overruled
+    findings.passages += later.passages
+    findings.failed |= later.failed
 
 
 def _rows(wearings: QuerySet[Wearing]) -> dict[int, list[Any]]:

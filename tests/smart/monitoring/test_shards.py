@@ -23,7 +23,7 @@ class Worker:
 
     def work(self):
         self.server = ShardServer.resume(self.lease, self.server, beat=lambda: None)
-        self.server.run_pass(self.lease)
+        self.server.run_pass(self.lease, beat=lambda: None)
 
 
 @pytest.fixture
@@ -69,6 +69,21 @@ def test_a_takeover_fences_the_old_worker_and_doubles_no_alarm(cast, worker, fee
     assert kinds() == kinds(cleared_s=None) == ["spo2_low"]
     feed.play(15, successor.work, rhythm="sinus", spo2=98, pulse=75)
     assert kinds(cleared_s=None) == []
+
+
+def test_a_pass_that_takes_longer_than_a_lease_keeps_its_shard(cast, worker, feed, monkeypatch):
+    plain_feed = analysis.Monitor.feed
+
+    def slow_feed(monitor, frames):
+        cast.now_s += 0.05 * sum(map(len, frames.values()))
+        leases.claim_expired(cast.now_s)
+        return plain_feed(monitor, frames)
+
+    feed.play(60, rhythm="sinus", spo2=85, pulse=75)
+    worker.lease.renew()
+    monkeypatch.setattr(analysis.Monitor, "feed", slow_feed)
+    worker.work()
+    assert kinds() == ["spo2_low"]
 
 
 def test_a_task_that_is_delivered_twice_runs_once(worker):
