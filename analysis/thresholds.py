@@ -61,6 +61,10 @@ LOOSE_SPAN_AMONG_BEATS_RATIO = 8.0
 CLEAR_BEAT_CHANCE, CLEAR_BEAT_DOUBT, CLEAR_SECONDS, CLEAR_SPAN_S = 0.7, 0.2, 3, 5
 # Once hum is filtered out, those beats must span this share of its amplitude. For VF and VT less is enough.
 HEART_OVER_HUM_SHARE, ARREST_OVER_HUM_SHARE = 0.4, 0.1
+# Hum comes with hiss, which can pass for doubtful VF. Most of real VF's power lies from 2 to 12 Hz.
+ARREST_SLOW_SHARE, VFIB_IN_HISS_CHANCE = 0.5, 0.7
+# So can its overtones, when hum alone drives the amplifier from rail to rail.
+CLIPPED_HUM_SPAN_SHARE, CLIPPED_HUM_RAILED_SHARE = 0.5, 0.1
 # Doubtful beats are enough where the signal is this much larger than the hum.
 DOUBTFUL_BEATS_OVER_HUM_RATIO = 3.0
 # The evidence trails the raw signal, and the filters ring. Seconds that are still wild do not count.

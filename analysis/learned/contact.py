@@ -107,4 +107,11 @@ def _shows_an_arrest(now: Evidence) -> bool:
         now.vfib + now.vtach > thresholds.SURE_VFIB_CHANCE
         and now.unreadable < thresholds.UNREADABLE_CHANCE
         and now.span_mv > thresholds.ARREST_OVER_HUM_SHARE * now.raw.hum_mv
+        and (now.raw.slow_share > thresholds.ARREST_SLOW_SHARE or now.vfib > thresholds.VFIB_IN_HISS_CHANCE)
+        and not _is_clipped_hum(now.raw)
     )
+
+
+def _is_clipped_hum(raw: RawLevels) -> bool:
+    fills_the_swing = raw.hum_mv > thresholds.CLIPPED_HUM_SPAN_SHARE * raw.span_mv
+    return fills_the_swing and raw.railed_share > thresholds.CLIPPED_HUM_RAILED_SHARE

@@ -24,6 +24,7 @@ BAND_FILTER = np.vstack(
 BASELINE_FILTER = signal.butter(2, 0.7, "highpass", fs=INPUT_RATE_HZ, output="sos")
 _KNEE_MV = 0.3
 _FAINT_BEND_MV, _LOWEST_HUM_HZ, _TONE_BINS, _TONE_SHARE = 0.3, 35, 10, 0.7
+_SLOWEST_VFIB_HZ, _FASTEST_VFIB_HZ = 2, 12
 _TAPER = signal.windows.tukey(RATE_HZ, 0.2)
 # What resampling to RATE_HZ leaves of hum.
 _RESAMPLING_GAIN = 0.8
@@ -49,6 +50,7 @@ class RawLevels(NamedTuple):
     hiss_mv: float
     span_mv: float
     railed_share: float  # Of a large swing's samples, those that sit at its highest or lowest value.
+    slow_share: float = 1.0  # Of the power that lies under hum, the part that is as slow as VF.
 
 
 QUIET_WIRES = RawLevels(0.0, 0.0, 0.0, 0.0)
@@ -109,16 +111,20 @@ def _raw_levels(ecg_mv: NDArray[np.float64]) -> list[RawLevels]:
     levels = [RawLevels(0.0, 0.0, *each) for each in zip(span_mv.tolist(), railed.tolist(), strict=True)]
     # Few seconds have fast waves that are large enough to be worth a spectrum.
     for row in np.flatnonzero(np.abs(np.diff(ecg_mv, 2)).mean(axis=1) > _FAINT_BEND_MV).tolist():
-        levels[row] = RawLevels(*_hum_and_hiss_mv(ecg_mv[row]), *levels[row][2:])
+        levels[row] = _with_spectrum(levels[row], ecg_mv[row])
     return levels
 
 
-def _hum_and_hiss_mv(ecg_mv: NDArray[np.float64]) -> tuple[float, float]:
+def _with_spectrum(levels: RawLevels, ecg_mv: NDArray[np.float64]) -> RawLevels:
     """Hum is one tone, at whatever pitch sampling has folded it to. Muscles hiss at every pitch."""
-    power = np.sort(np.abs(np.fft.rfft(ecg_mv * _TAPER)[_LOWEST_HUM_HZ:]) ** 2)
+    spectrum = np.abs(np.fft.rfft((ecg_mv - ecg_mv.mean()) * _TAPER)) ** 2
+    power = np.sort(spectrum[_LOWEST_HUM_HZ:])
     amplitude_mv = 2 * math.sqrt(power.sum() / RATE_HZ / _TAPER.dot(_TAPER)) / _RESAMPLING_GAIN
-    is_one_tone = power[-_TONE_BINS:].sum() > _TONE_SHARE * power.sum()
-    return (amplitude_mv, 0.0) if is_one_tone else (0.0, amplitude_mv)
+    if power[-_TONE_BINS:].sum() <= _TONE_SHARE * power.sum():
+        return levels._replace(hiss_mv=amplitude_mv)
+    slow = spectrum[_SLOWEST_VFIB_HZ : _FASTEST_VFIB_HZ + 1].sum()
+    slow_share = slow / (spectrum[_SLOWEST_VFIB_HZ:_LOWEST_HUM_HZ].sum() + 1e-12)
+    return levels._replace(hum_mv=amplitude_mv, slow_share=float(slow_share))
 
 
 def hold_over_missing(ecg_mv: NDArray[np.float64], last_mv: float) -> int:

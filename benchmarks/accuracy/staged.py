@@ -59,6 +59,9 @@ class _Stage:
         height_mv = self.chance.uniform(low_mv, high_mv) * np.exp(self.wander(unsteadiness, 0.3))
         return height_mv * np.sin(2 * np.pi * self.chance.choice((49.9, 60.1)) * _TIMES_S)
 
+    def hiss(self, low_mv: float, high_mv: float) -> _Samples:
+        return self.chance.normal(0, self.chance.uniform(low_mv, high_mv), len(_TIMES_S))
+
     def repeated(self, shape: _Samples, low_bpm: float, high_bpm: float) -> _Samples:
         period_s, kicks = 60 / self.chance.uniform(low_bpm, high_bpm), np.zeros(len(_TIMES_S))
         kicks[(np.arange(self.chance.uniform(0, period_s), _AFTER_S, period_s) * _RATE_HZ).astype(int)] = 1
@@ -118,6 +121,15 @@ _NO_ARRESTS: dict[str, _Trouble] = {
     "strap off, finger pulsing on": lambda s: (s.then(s.flat()), s.pleth),
     "being put on": lambda s: (np.r_[s.being_put_on(), s.ecg_mv[:_ONSET]], None),
     "being pulled off": lambda s: (s.then(s.being_put_on()), None),
+    "wires loose in hum with hiss": lambda s: (s.then(s.hum(2, 8, 0.1) + s.hiss(0.2, 1)), None),
+    "wires loose in hum past the rails": lambda s: (
+        s.then((s.hum(6, 30, 0.1) + s.wander(3, 0.5)).clip(-5, 5)),
+        None,
+    ),
+    "wires that drift slowly": lambda s: (
+        s.then(s.flat() + s.wander(s.chance.uniform(4, 10), s.chance.uniform(1, 3))),
+        None,
+    ),
 }
 
 

@@ -37,6 +37,10 @@ def wandering(reach, every_s):
     return np.interp(TIMES_S, knots_s, np.random.default_rng(3).uniform(-reach, reach, len(knots_s)))
 
 
+def hiss(size_mv):
+    return np.random.default_rng(5).normal(0, size_mv, len(TIMES_S))
+
+
 def hum(height_mv, hertz=50.1):
     return height_mv * np.sin(2 * np.pi * hertz * TIMES_S)
 
@@ -176,6 +180,21 @@ def test_the_jolt_of_a_collapse_does_not_put_off_asystole(jolt_s):
 @pytest.mark.parametrize("rhythm", ["vfib", "asystole"])
 def test_hum_that_was_there_beside_the_beats_hides_no_arrest(rhythm):
     assert ONSET_S < first_lethal_s(watch(frames(from_onset(ecg((rhythm, 60))) + hum(2.5)))) <= ONSET_S + 10
+
+
+@pytest.mark.parametrize("size", [1, 1.5, 2, 3])
+@pytest.mark.parametrize("trouble", ["hiss", "overtones"])
+def test_what_the_filters_leave_of_loose_wires_is_no_vfib(trouble, size):
+    hissing_mv = hum(2 * size) + hiss(0.25 * size)
+    clipped_mv = np.clip(hum(10 * size, 59.95) + wandering(3, 0.5), -5, 5)
+    mv = np.where(TIMES_S < ONSET_S, 2.5 * heart(), hissing_mv if trouble == "hiss" else clipped_mv)
+    assert kinds(watch(frames(mv))) == {"leads_off"}
+
+
+@pytest.mark.parametrize("hiss_mv", [0, 0.3])
+def test_vfib_that_starts_together_with_hum_alarms(hiss_mv):
+    wires_mv = hum(2.5) + hiss(hiss_mv)
+    assert ONSET_S < first_lethal_s(watch(frames(from_onset(ecg(("vfib", 60)) + wires_mv)))) <= ONSET_S + 6
 
 
 @pytest.mark.parametrize("gain", [1, -1])
