@@ -38,10 +38,10 @@ class ShardServer:
         server = cls(lease.shard, cursor, choice)
         if cursor != STREAM_START:
             _courtesy.follow(time.monotonic(), is_pressed=True)
+            keep_alive = _keeping_alive(lease, beat)
             for frames in streams.pages(lease.shard, streams.earlier(cursor, WARM_UP_S), until=cursor):
-                server.ward.analyse(frames, clock.now_s(), _keeping_alive(lease, beat))
-                lease.renew()
-                beat()
+                server.ward.analyse(frames, clock.now_s(), keep_alive)
+                keep_alive()
         return server
 
     def run_pass(self, lease: Lease, *, beat: Callable[[], None]) -> bool:

@@ -160,6 +160,7 @@ class Ward:
 
 
 def _extend(findings: Findings, later: Findings) -> None:
+    findings.beats += later.beats
     findings.readings += later.readings
     findings.conditions += later.conditions
     findings.overruled += later.overruled
