@@ -18,10 +18,14 @@ HINT_OF_VTACH_CHANCE = 0.1
 # A doubtful peak is a ripple of the baseline if it is under the 0.15 mV that monitors ignore, or this small
 # beside the patient's last plain beats. Until there have been any, it needs twice that size to be trusted.
 RIPPLE_MV, RIPPLE_SHARE, RIPPLE_COMPARED_BEATS, UNPROVEN_BEAT_MV = 0.15, 0.3, 15, 0.3
+# A heart's size is known after so many plain beats.
+SIZE_KNOWN_BEATS = 5
 # For so long after a beat the network still knows its size, and is believed: a run of VT can be that small.
 SIZE_REMEMBERED_S = 4.0
 # A low-voltage heart's beats are still plain, so a plain peak counts at any size.
 PLAIN_BEAT_CHANCE, PLAIN_BEAT_DOUBT = 0.8, 0.15
+# The patient's usual shape is learnt only from the surest of those, lest a run of VT be taken for it.
+USUAL_SHAPE_DOUBT, USUAL_SHAPE_VENTRICULAR_CHANCE = 0.1, 0.3
 # The ventricles cannot beat again sooner.
 REFRACTORY_S = 0.19
 # A beat gives no rate or rhythm when it is as likely wrong as right, or lies in plain fibrillation.

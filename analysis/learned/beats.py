@@ -8,9 +8,11 @@ from itertools import islice
 from analysis import thresholds
 from analysis.learned.evidence import Evidence, Peak
 from analysis.learned.ripples import Ripples
+from analysis.learned.usual_interval import UsualInterval
 
 _RATE_SPAN_S = 6.0
 _RATE_STALE_S = 6.0
+_FOLLOWING = 1 / 4
 
 
 @dataclass(slots=True)
@@ -31,11 +33,11 @@ class BeatTrain:
         self.new: list[Heartbeat] = []
         self.silence_s = 0.0  # Of signal that was really seen, since the last beat.
         self.ended_silence_s = 0.0  # The silence that this second's first beat ended, if it had one.
-        self.plain_count = 0  # Of trusted beats on a plainly readable signal.
+        self._readable_count = 0
         self._last_s: float | None = None
         self._rate_intervals_s: deque[float] = deque(maxlen=12)
         self._rate_age_s = 0
-        self._usual_interval_s = 0.8
+        self._usual = UsualInterval(_FOLLOWING)
         self._ripples = Ripples()
 
     def advance(self, evidence: Evidence, start_s: float, *, has_hole: bool, is_stuck: bool) -> None:
@@ -48,10 +50,8 @@ class BeatTrain:
             if peak.strength < self._strength_needed(peak, since_s) or self._ripples.is_one(peak, t_s):
                 continue
             self._ripples.learn(peak, t_s)
-            if since_s is not None and since_s > 0:
-                self._usual_interval_s += (
-                    min(since_s, 1.5 * self._usual_interval_s, 2) - self._usual_interval_s
-                ) / 4
+            if since_s is not None:
+                self._usual.follow(since_s)
             interval_s = since_s if since_s is not None and since_s > 0 and not has_hole else None
             is_trusted = (
                 peak.doubt < thresholds.TRUSTED_BEAT_DOUBT
@@ -63,7 +63,7 @@ class BeatTrain:
             if interval_s is not None and is_trusted:
                 self._rate_intervals_s.append(interval_s)
                 self._rate_age_s = 0
-                self.plain_count += evidence.unreadable < thresholds.PLAINLY_READABLE_CHANCE
+                self._readable_count += evidence.unreadable < thresholds.PLAINLY_READABLE_CHANCE
         self.recent += self.new
         has_ended = self.new and self.new[0].interval_s is not None
         self.ended_silence_s = silence_before_s + self.new[0].peak.offset_s if has_ended else 0.0
@@ -76,6 +76,10 @@ class BeatTrain:
         """The wires have been loose, so no interval or silence reaches back past this moment."""
         self.silence_s, self._last_s = 0.0, None
 
+    def has_shown_a_heart(self) -> bool:
+        """Whether enough trusted beats have come on a plainly readable signal."""
+        return self._readable_count >= thresholds.HEART_SEEN_BEATS
+
     def is_beating(self) -> bool:
         return self.silence_s < thresholds.BEATING_INTERVAL_S and any(
             beat.is_trusted for beat in self.last(2)
@@ -86,7 +90,7 @@ class BeatTrain:
             return thresholds.BEAT_CHANCE
         if since_s < thresholds.REFRACTORY_S:
             return math.inf
-        share = since_s / self._usual_interval_s
+        share = since_s / self._usual.interval_s
         if share < thresholds.EARLY_SHARE and peak.vtach < thresholds.HINT_OF_VTACH_CHANCE:
             return thresholds.EARLY_BEAT_CHANCE
         return (

@@ -24,7 +24,7 @@ class ContactJudge:
         self._had_peaks = False
 
     def observe(self, now: Evidence) -> None:
-        is_clear = _has_a_clear_beat(now)
+        is_clear = now.has_a_clear_beat()
         self._recent.append(now.raw)
         self._clear.append(is_clear)
         # Hum that swells and fades leaves a faint ripple behind the filters, which can pass for any rhythm.
@@ -77,14 +77,6 @@ class ContactJudge:
     def _loose_hum_mv(self) -> float:
         usual_mv = min(each.hum_mv for each in self._beside_beats)
         return max(thresholds.LOOSE_HUM_MV, thresholds.LOOSE_HUM_RATIO * usual_mv)
-
-
-def _has_a_clear_beat(now: Evidence) -> bool:
-    if now.doubt < thresholds.CLEAR_BEAT_DOUBT:
-        for peak in now.peaks:
-            if peak.strength > thresholds.CLEAR_BEAT_CHANCE:
-                return True
-    return False
 
 
 def _is_wild(now: Evidence) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
+from analysis import thresholds
 from analysis.learned.front_end import QUIET_WIRES, RawLevels
 from analysis.learned.network import LAG_STEPS, STEPS_PER_S, Head
 from analysis.timeline import RESAMPLING_LAG_S
@@ -33,6 +34,10 @@ class Peak:
     level: float = 0.0  # Of the baseline under it, as a share of its height.
     height_mv: float = math.inf  # From trough to crest.
 
+    def is_plain(self) -> bool:
+        """Whether it is surely a beat, taken by itself."""
+        return self.strength > thresholds.PLAIN_BEAT_CHANCE and self.doubt < thresholds.PLAIN_BEAT_DOUBT
+
 
 @dataclass(slots=True)
 class Evidence:
@@ -51,6 +56,14 @@ class Evidence:
     flat_ahead_s: float = 0.0  # How long the ECG is known to stay flat after this evidence ends.
     most_vtach: float = 0.0  # The highest, not the mean.
     hints: Sequence[Peak] = ()  # Peaks too faint for any rule.
+
+    def has_a_clear_beat(self) -> bool:
+        """It asks less of a peak than `is_plain`, but asks that the whole second be calm."""
+        if self.doubt < thresholds.CLEAR_BEAT_DOUBT:
+            for peak in self.peaks:
+                if peak.strength > thresholds.CLEAR_BEAT_CHANCE:
+                    return True
+        return False
 
 
 def find_peaks(

@@ -6,10 +6,10 @@ A list is best with its misses and inventions in balance, whereas an invented be
 from analysis import thresholds
 from analysis.learned.beats import BeatTrain
 from analysis.learned.evidence import Evidence
+from analysis.learned.usual_interval import UsualInterval
 
 # Slow, so that the rate from before a burst of noise carries through it.
 _FOLLOWING = 1 / 16
-_LONGEST_INTERVAL_S, _LONGEST_INTERVAL_RATIO = 2.0, 1.5
 # A stronger peak within this share of an interval is the beat, and the faint one is not.
 _RIVAL_SHARE = 0.5
 
@@ -17,7 +17,7 @@ _RIVAL_SHARE = 0.5
 class FaintBeats:
     def __init__(self) -> None:
         self._last_s = self._last_firm_s = -float("inf")
-        self._usual_interval_s = 0.8
+        self._usual = UsualInterval(_FOLLOWING)
 
     def find_s(self, evidence: Evidence, train: BeatTrain, start_s: float) -> list[float]:
         """Return the times of this second's peaks that the train rejected, but that fit its rhythm."""
@@ -28,7 +28,7 @@ class FaintBeats:
         peaks = sorted((*evidence.peaks, *evidence.hints), key=lambda peak: peak.offset_s)
         found_s = []
         for peak in peaks:
-            t_s, reach_s = start_s + peak.offset_s, _RIVAL_SHARE * self._usual_interval_s
+            t_s, reach_s = start_s + peak.offset_s, _RIVAL_SHARE * self._usual.interval_s
             if any(peak is beat.peak for beat in train.new):
                 self._follow(t_s, is_firm=True)
             elif (
@@ -44,15 +44,11 @@ class FaintBeats:
         return found_s
 
     def _is_due(self, t_s: float) -> bool:
-        soonest_s = max(thresholds.REFRACTORY_S, thresholds.EARLY_SHARE * self._usual_interval_s)
+        soonest_s = max(thresholds.REFRACTORY_S, thresholds.EARLY_SHARE * self._usual.interval_s)
         return self._last_s + soonest_s < t_s < self._last_firm_s + thresholds.BEATING_INTERVAL_S
 
     def _follow(self, t_s: float, *, is_firm: bool) -> None:
-        if t_s > self._last_s:
-            longest_s = _LONGEST_INTERVAL_RATIO * self._usual_interval_s
-            self._usual_interval_s += _FOLLOWING * (
-                min(t_s - self._last_s, longest_s, _LONGEST_INTERVAL_S) - self._usual_interval_s
-            )
+        self._usual.follow(t_s - self._last_s)
         self._last_s = t_s
         if is_firm:
             self._last_firm_s = t_s

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from analysis import thresholds
 from analysis.learned import shapes
 from analysis.learned.evidence import EVIDENCE_LAG_S, FAINTEST_PEAK, OVERLAP_STEPS, Evidence, Peak, find_peaks
 from analysis.learned.front_end import INPUT_RATE_HZ, FrontEnd, compress, filter_seconds
 from analysis.learned.network import STEPS_PER_S, Head, Network
-from analysis.thresholds import FINEST_VFIB_MV, FLAT_SHARE
 
 # The network has learnt gains from a tenth to five times the usual. Beyond that, the signal is scaled down.
 _LARGEST_SPAN_MV = 6.0
@@ -57,12 +57,19 @@ class Observer:
         memory[:, _OUTPUTS] = outputs[:, STEPS_PER_S:].reshape(len(before), -1)
 
         rows, offsets_s, strengths, heads = find_peaks(outputs)
-        is_normal = (strengths > 0.8) & (heads[:, Head.VENTRICULAR] < 0.3) & (heads[:, Head.DOUBT] < 0.1)
-        looks = shapes.compare_and_learn(inputs, rows, offsets_s, memory[:, _USUAL], is_normal)
+        *looks, heights_mv = shapes.compare_and_learn(
+            inputs, rows, offsets_s, memory[:, _USUAL], _are_normal(strengths, heads)
+        )
         peaks: list[list[Peak]] = [[] for _ in before]
         hints: dict[int, list[Peak]] = {}
         columns = np.column_stack(
-            (offsets_s, strengths, heads[:, Head.VENTRICULAR : Head.UNREADABLE], *looks)
+            (
+                offsets_s,
+                strengths,
+                heads[:, Head.VENTRICULAR : Head.UNREADABLE],
+                *looks,
+                heights_mv / gains[rows],
+            )
         )
         for row, values in zip(rows.tolist(), columns.tolist(), strict=True):
             peak = Peak(*values)
@@ -74,7 +81,7 @@ class Observer:
         evidence, after = [], []
         for row, (front_end, gain) in enumerate(zip(front_ends, gains.tolist(), strict=True)):
             vfib, vtach, doubt, unreadable, standstill, afib = means[row]
-            if spans_mv[row] < FINEST_VFIB_MV:
+            if spans_mv[row] < thresholds.FINEST_VFIB_MV:
                 vfib = 0.0
             drift_mv = gain * abs(front_end.last_mv - before[row].front_end.last_mv)
             evidence.append(
@@ -99,9 +106,17 @@ class Observer:
         return evidence, after
 
 
+def _are_normal(strengths: NDArray[np.float64], heads: _Floats) -> NDArray[np.bool_]:
+    return (
+        (strengths > thresholds.PLAIN_BEAT_CHANCE)
+        & (heads[:, Head.DOUBT] < thresholds.USUAL_SHAPE_DOUBT)
+        & (heads[:, Head.VENTRICULAR] < thresholds.USUAL_SHAPE_VENTRICULAR_CHANCE)
+    )
+
+
 def _flat_ahead_s(filtered_mv: NDArray[np.float64], usual_mv: list[float]) -> list[float]:
     ahead_mv = filtered_mv[:, -round(EVIDENCE_LAG_S * INPUT_RATE_HZ) :]
-    has_moved = np.abs(ahead_mv) > FLAT_SHARE * np.array(usual_mv)[:, None]
+    has_moved = np.abs(ahead_mv) > thresholds.FLAT_SHARE * np.array(usual_mv)[:, None]
     has_moved[:, -1] = True
     return (has_moved.argmax(axis=1) / INPUT_RATE_HZ).tolist()
 

@@ -18,28 +18,24 @@ class Ripples:
         self._proven_s = -math.inf
 
     def learn(self, beat: Peak, t_s: float) -> None:
-        if is_plain := _is_plain(beat):
+        if is_plain := beat.is_plain():
             self._plain_heights_mv.append(beat.height_mv)
-        if self._knows_the_heart() and (is_plain or not self._is_slight(beat)):
+        if self._knows_the_size() and (is_plain or not self._is_slight(beat)):
             self._proven_s = t_s
 
     def is_one(self, peak: Peak, t_s: float) -> bool:
-        return t_s - self._proven_s > thresholds.SIZE_REMEMBERED_S and self._is_slight(peak)
+        return abs(t_s - self._proven_s) > thresholds.SIZE_REMEMBERED_S and self._is_slight(peak)
 
     def may_be_one(self, peak: Peak) -> bool:
         return peak.height_mv < thresholds.UNPROVEN_BEAT_MV and not (
-            self._knows_the_heart() or _is_plain(peak)
+            self._knows_the_size() or peak.is_plain()
         )
 
     def _is_slight(self, peak: Peak) -> bool:
-        if _is_plain(peak):
+        if peak.is_plain():
             return False
-        usual_mv = median_low(self._plain_heights_mv) if self._knows_the_heart() else 0.0
+        usual_mv = median_low(self._plain_heights_mv) if self._knows_the_size() else 0.0
         return peak.height_mv < max(thresholds.RIPPLE_MV, thresholds.RIPPLE_SHARE * usual_mv)
 
-    def _knows_the_heart(self) -> bool:
-        return len(self._plain_heights_mv) >= thresholds.HEART_SEEN_BEATS
-
-
-def _is_plain(peak: Peak) -> bool:
-    return peak.strength > thresholds.PLAIN_BEAT_CHANCE and peak.doubt < thresholds.PLAIN_BEAT_DOUBT
+    def _knows_the_size(self) -> bool:
+        return len(self._plain_heights_mv) >= thresholds.SIZE_KNOWN_BEATS

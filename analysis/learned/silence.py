@@ -45,7 +45,7 @@ def measure_silence(scene: Scene) -> Silence | None:
     is_likely = scene.finger.is_flat or any(
         second.standstill + second.vfib > thresholds.LIKELY_ARREST_CHANCE for second in judged
     )
-    has_seen_a_heart = train.plain_count >= thresholds.HEART_SEEN_BEATS
+    has_seen_a_heart = train.has_shown_a_heart()
     is_believed = has_seen_a_heart or (is_likely and not _is_being_put_on(scene))
     if is_clean and train.silence_s == length_s:
         length_s += judged[-1].flat_ahead_s

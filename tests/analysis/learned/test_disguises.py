@@ -5,6 +5,8 @@ import pytest
 import wfdb
 
 from analysis import Signal
+from analysis.learned.network import SHIPPED_WEIGHTS, Network
+from analysis.learned.observer import Observer
 from analysis.recordings import read_recording
 from tests.analysis.signals import baseline, ecg, episodes, frames, kinds, sinus, watch
 
@@ -132,6 +134,18 @@ def test_a_rippling_baseline_is_asystole_to_the_end(recordings, onset_s, size_mv
 def test_a_low_voltage_heart_is_no_ripple(is_sudden):
     findings = watch(frames(heart() * np.where(is_sudden & (TIMES_S < ONSET_S), 0.5, 0.11)))
     assert (kinds(findings), findings.readings[-1].heart_rate_bpm) == (set(), 75)
+
+
+def test_a_beats_height_is_in_millivolts_however_large_the_signal():
+    def height_mv(gain):
+        observer = Observer(Network(SHIPPED_WEIGHTS))
+        sights, peaks = [observer.new_state()], []
+        for second_mv in (gain * heart()).reshape(60, -1):
+            (evidence,), sights = observer.step(sights, [second_mv])
+            peaks += evidence.peaks
+        return np.median([peak.height_mv for peak in peaks])
+
+    assert height_mv(20) == pytest.approx(20 * height_mv(1), rel=0.1)
 
 
 def test_a_run_of_small_ventricular_beats_is_no_ripple(recordings):
