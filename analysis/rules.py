@@ -23,9 +23,9 @@ _LEADS_OFF_REASONS = {
     Contact.REPORTED_OFF: "The pack reports that an electrode is off.",
     Contact.STUCK: "The ECG is stuck at one value.",
     Contact.SLAMMING: "The ECG is slamming between its two extremes.",
-    Contact.HUMMING: "The wires carry mains hum, and no heartbeat.",
+    Contact.HUMMING: "Mains hum hides the ECG. An electrode may be off.",
     Contact.TOO_LARGE: "The ECG swings further than any heart's.",
-    Contact.WANDERING: "The ECG wanders from one extreme to the other, with no heartbeat.",
+    Contact.WANDERING: "The ECG wanders too far to be read. An electrode may be off.",
 }
 
 

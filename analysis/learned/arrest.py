@@ -36,7 +36,7 @@ class ArrestRules:
         self._follow_overruling(scene, overruled)
 
     def _read_pause(self, scene: Scene, silence: Silence | None) -> None:
-        if silence is None or not silence.is_pause:
+        if silence is None or not silence.is_pause or self.rhythm is Kind.ASYSTOLE:
             self._pause.observe(scene.signs, met=False)
         elif scene.finger.went_on_through(silence.length_s):
             scene.overrule(Kind.PAUSE, scene.explain(f"No beat seen for {silence.length_s:.1f} s"))

@@ -50,7 +50,7 @@ class Evidence:
     unreadable: float
     standstill: float
     afib: float
-    drift_mv: float  # How far the unfiltered signal moved.
+    drift_mv: float  # How far the unfiltered baseline moved.
     raw: RawLevels = QUIET_WIRES
     span_mv: float = 0.0  # Of the newest second, after the filters.
     flat_ahead_s: float = 0.0  # How long the ECG is known to stay flat after this evidence ends.

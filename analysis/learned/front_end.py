@@ -29,6 +29,8 @@ _TAPER = signal.windows.tukey(RATE_HZ, 0.2)
 # What resampling to RATE_HZ leaves of hum.
 _RESAMPLING_GAIN = 0.8
 _AT_A_RAIL = 0.002
+# Their median is the baseline: no QRS covers half of them, and no mains hum keeps in step with them.
+_BASELINE_SAMPLES = RATE_HZ - 1 - 7 * np.arange(9)
 # A hole this long can hide a QRS complex.
 _HOLE_SAMPLES = round(0.06 * RATE_HZ)
 
@@ -62,6 +64,7 @@ class FrontEnd:
 
     offset_mv: float | None = None
     last_mv: float = 0.0
+    baseline_mv: float = 0.0  # Unfiltered, at the end of the second.
     has_hole: bool = False
     raw: RawLevels = QUIET_WIRES
     band_state: NDArray[np.float64] = field(default_factory=lambda: np.zeros((len(BAND_FILTER), 2)))
@@ -87,10 +90,12 @@ def filter_seconds(
     filtered_mv, baseline_states = signal.sosfilt(
         BASELINE_FILTER, band_mv[:, ::2], zi=np.array([s.baseline_state for s in before]).swapaxes(0, 1)
     )
+    baselines_mv = np.sort(ecg_mv[:, _BASELINE_SAMPLES])[:, len(_BASELINE_SAMPLES) // 2].tolist()
     after = [
         FrontEnd(
             offsets_mv[row],
             last_mv,
+            baselines_mv[row],
             holes[row],
             raw,
             band_states[:, row].copy(),

@@ -83,7 +83,7 @@ class Observer:
             vfib, vtach, doubt, unreadable, standstill, afib = means[row]
             if spans_mv[row] < thresholds.FINEST_VFIB_MV:
                 vfib = 0.0
-            drift_mv = gain * abs(front_end.last_mv - before[row].front_end.last_mv)
+            drift_mv = gain * abs(front_end.baseline_mv - before[row].front_end.baseline_mv)
             evidence.append(
                 Evidence(
                     peaks[row],

@@ -100,6 +100,13 @@ def test_pacing_spikes_are_beats_only_when_they_capture(spike_mv):
     assert ONSET_S < first_lethal_s(watch(frames(from_onset(baseline(60)) + spikes_mv))) <= ONSET_S + 10
 
 
+@pytest.mark.parametrize("gap_s", [3.3, 3.8, 4.0])
+def test_one_gap_is_a_pause_or_an_asystole_but_never_both_or_neither(gap_s):
+    for last_s in (20.1875, 20.3125, 20.5, 24 - gap_s):  # The last ends on the edge of a second.
+        beats_s = np.r_[np.arange(last_s, 0.3, -0.8), np.arange(last_s + gap_s, 60, 0.8)]
+        assert kinds(watch(frames(heart(beats_s)[: 30 * 250]))) in ({"pause"}, {"asystole"})
+
+
 def test_p_waves_alone_are_asystole():
     findings = watch(
         frames(heart(BEATS_S[BEATS_S < ONSET_S]) + 0.18 * bells(BEATS_S[BEATS_S > ONSET_S], 0.025))
