@@ -34,6 +34,8 @@ class Persistence:
     in a row well clear of the limit, or a minute in a row only just clear.
     """
 
+    __slots__ = ("_clear_s", "_met_bits", "_raise_s", "_unmet_s", "_well_clear_s", "_window_mask", "kind")
+
     def __init__(self, kind: Kind, *, raise_s: int, window_s: int, clear_s: int) -> None:
         self.kind = kind
         self._raise_s, self._window_mask, self._clear_s = raise_s, (1 << window_s) - 1, clear_s

@@ -54,6 +54,8 @@ class Second:
 class _Latest(Generic[_T]):
     """The last value that a pack gave, for as long as it is fresh."""
 
+    __slots__ = ("_fresh_s", "_noted_s", "_value")
+
     def __init__(self, fresh_s: float) -> None:
         self._fresh_s = fresh_s
         self._value: _T | None = None

@@ -5,6 +5,8 @@ _LONGEST_S, _LONGEST_RATIO = 2.0, 1.5
 
 
 class UsualInterval:
+    __slots__ = ("_following_share", "interval_s")
+
     def __init__(self, following_share: float) -> None:
         self.interval_s = 0.8
         self._following_share = following_share
