@@ -73,7 +73,8 @@ def list_audit(request: HttpRequest, wanted: Query[AuditFilter]) -> Any:
         entries = audit_log.about([wanted.subject], **{name: [value] for name, value in columns.items()})
     if wanted.people:
         entries = entries.exclude(actor=SYSTEM)
+    # Pages are cut in the order of writing, so that a clock set back buries nothing. Views are written late.
     return wanted.cut(
         entries.order_by("-id")[: wanted.offset + _MOST_COUNTED],
-        lambda rows: [vars(row) | {"at": row.at_s} for row in rows],
+        lambda rows: [vars(row) | {"at": row.at_s} for row in sorted(rows, key=lambda row: -row.at_s)],
     )

@@ -7,7 +7,9 @@ from tests.server import free_port
 def test_an_administrator_erases_a_visit_and_reads_the_log(central, visit):
     patient_id = central.enrol(HOSTILE_NAME, start=False).patient_id
     central.post(f"/patients/{patient_id}/discharge")
-    page = visit(central, "/review/#visits", "chief")
+    # A read that is under way as the visit is erased finds nothing.
+    not_found = "Failed to load resource: the server responded with a status of 404"
+    page = visit(central, "/review/#visits", "chief", tolerate=not_found)
     link(page, HOSTILE_NAME).first.click()
     button(page, "Erase").click()
     button(page, "Yes, erase").click()

@@ -185,6 +185,15 @@ def test_the_audit_log_has_one_entry_for_a_run_of_views(cast, api, api_as):
     assert [each["subject"] for each in entries] == ["patients", f"patient:{patient.id}"]
 
 
+def test_a_view_is_listed_by_its_time_though_it_was_written_late(cast, api):
+    viewing.note_view("ann", "patient:7")
+    cast.now_s += 0.2
+    audit("ann", "erase", "patient:7")
+    viewing.sweep(cast.now_s)
+    entries = api("get", "/audit", {"subject": "patient:7"}).json()["items"]
+    assert [each["action"] for each in entries] == ["erase", "view"]
+
+
 def test_a_subjects_entries_are_narrowed_without_reading_anybody_elses(api):
     for actor, action, subject in itertools.product(("ann", "bo"), ("view", "export"), ("pack:1", "pack:2")):
         audit(actor, action, subject)

@@ -43,9 +43,9 @@ class Audit extends RecordList {
   }
 
   rows() {
-    return this.#entries.map((entry) => ({
+    return this.#entries.map((entry, rank) => ({
       id: entry.id,
-      rank: -entry.id,
+      rank,
       name: words(entry.action),
       about: inWords(entry.detail),
       detail: entry.actor,
