@@ -61,7 +61,7 @@ def _python(checkout: Path, *arguments: str | Path) -> str:
     settings = os.environ | {"PYTHONPATH": str(checkout), "OPENBLAS_NUM_THREADS": "1"}
     command = [sys.executable, *arguments]
     return subprocess.run(
-        command, cwd=checkout, env=settings, check=True, capture_output=True, text=True
+        command, cwd=checkout, env=settings, check=True, stdout=subprocess.PIPE, text=True
     ).stdout
 
 
