@@ -60,9 +60,10 @@ def main() -> None:
 def _python(checkout: Path, *arguments: str | Path) -> str:
     settings = os.environ | {"PYTHONPATH": str(checkout), "OPENBLAS_NUM_THREADS": "1"}
     command = [sys.executable, *arguments]
-    return subprocess.run(
-        command, cwd=checkout, env=settings, check=True, stdout=subprocess.PIPE, text=True
-    ).stdout
+    run = subprocess.run(command, cwd=checkout, env=settings, check=False, capture_output=True, text=True)
+    if run.returncode:
+        sys.exit(f"The run in {checkout} failed with status {run.returncode}:\n{run.stderr}")
+    return run.stdout
 
 
 def _shard_ms(checkout: Path, data: Path, kind: str) -> float:
