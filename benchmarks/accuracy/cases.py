@@ -10,7 +10,7 @@ import wfdb
 from analysis import Findings, Kind, Monitor, Signal, default_limits
 from analysis import evaluation as ec57
 from analysis.recordings import Recording, read_recording
-from smart.cli.batch import Progress, analyse_all, episodes
+from smart.validation.batch import Progress, analyse_all, episodes
 from training.corpus import record_names
 from training.split import NOISE_ENDS, Part
 

@@ -26,7 +26,7 @@ from benchmarks.accuracy.cases import (
     raised_s,
 )
 from smart.alarms.kinds import KINDS, Priority
-from smart.cli.batch import episodes
+from smart.validation.batch import episodes
 
 BEATS = "beats, F1 in %"
 _VENTRICULAR = (Kind.VFIB, Kind.VTACH)

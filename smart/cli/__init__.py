@@ -5,6 +5,8 @@ import importlib
 import os
 import sys
 
+from smart.core.errors import CommandError
+
 _COMMANDS = {
     "demo": ("demo", "Start everything with a simulated emergency department."),
     "serve": ("serve", "Start and supervise everything."),
@@ -23,10 +25,6 @@ _COMMANDS = {
     "part": ("part", "Run one part of the server alone."),
     "test": ("test", "Run the tests."),
 }
-
-
-class CommandError(Exception):
-    """A failure that the user can mend. It is printed as one line, with no traceback."""
 
 
 def main(argv: list[str] | None = None) -> None:

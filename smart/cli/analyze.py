@@ -16,8 +16,8 @@ from analysis.advice.wave_network import BOUNDARIES
 from analysis.profiles import DELINEATORS, profile_named
 from analysis.recordings import Recording, RecordingError, read_recording, recording_name
 from analysis.repeats import Repeats, group_repeats
-from smart.cli import CommandError
-from smart.cli.batch import Progress, analyse_all, episodes, make_folder, require_choice
+from smart.core.errors import CommandError
+from smart.validation.batch import Progress, analyse_all, episodes, make_folder, require_choice
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

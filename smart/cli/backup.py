@@ -5,8 +5,8 @@ from pathlib import Path
 from redis import RedisError
 
 from smart import home
-from smart.cli import CommandError
 from smart.cli.bootstrap import refusals_as_errors, start_django, waiting_migrations
+from smart.core.errors import CommandError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -7,8 +7,7 @@ import sys
 from collections.abc import Iterator
 
 from smart import home
-from smart.cli import CommandError
-from smart.core.errors import Refused
+from smart.core.errors import CommandError, Refused
 
 
 def start_django() -> None:

@@ -2,9 +2,8 @@ import argparse
 import getpass
 import sys
 
-from smart.cli import CommandError
 from smart.cli.bootstrap import open_database
-from smart.core.errors import Refused
+from smart.core.errors import CommandError, Refused
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from smart import home
-from smart.cli import CommandError, serve
+from smart.cli import serve
+from smart.core.errors import CommandError
 from smart.simulation import cast
 from smart.staff.passwords import easy_password
 from smart.supervisor import claims

@@ -12,8 +12,8 @@ from analysis import DETECTORS, PROFILES
 from analysis.evaluation import LEARNING_S, SNRS_DB, read_noise
 from analysis.profiles import DELINEATORS, LEARNED, profile_named
 from analysis.recordings import RecordingError, recording_name
-from smart.cli import CommandError
-from smart.cli.batch import Progress, make_folder, require_choice
+from smart.core.errors import CommandError
+from smart.validation.batch import Progress, make_folder, require_choice
 from smart.validation.figures import Figures, figures
 from smart.validation.report import figure, render_report
 from smart.validation.study import Plan, Study

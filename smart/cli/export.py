@@ -3,8 +3,8 @@ import contextlib
 from datetime import datetime
 from pathlib import Path
 
-from smart.cli import CommandError
 from smart.cli.bootstrap import open_database, refusals_as_errors
+from smart.core.errors import CommandError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

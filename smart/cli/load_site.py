@@ -4,7 +4,8 @@ import argparse
 import sys
 from pathlib import Path
 
-from smart.cli import CommandError, bootstrap
+from smart.cli import bootstrap
+from smart.core.errors import CommandError
 from tracking.errors import TrackingError
 from tracking.json_file import MAX_FILE_BYTES
 from tracking.site_file import parse_site

@@ -9,7 +9,7 @@ import threading
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from smart.cli import CommandError
+from smart.core.errors import CommandError
 from smart.lan.listening import Listening
 
 _HTTPS_PORT = 8443

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import httpx
 
-from smart.cli import CommandError
 from smart.cli.options import server_url
+from smart.core.errors import CommandError
 from smart.wearable import finding, settings
 from smart.wearable.settings import Devices, Pairing
 from smart.wearable.uplink import tls_context

@@ -7,9 +7,9 @@ import re
 
 from setproctitle import setproctitle
 
-from smart.cli import CommandError
 from smart.cli.bootstrap import refusals_as_errors, start_django, waiting_migrations
 from smart.cli.options import add_address_options, listening_from, stop_on_signals
+from smart.core.errors import CommandError
 from smart.lan import listening, names
 
 _ROLES = ("web", "analysis", "advice", "jobs", "links", "listener", "sweeper", "simulator")

@@ -13,9 +13,10 @@ from tqdm import tqdm
 
 from analysis.recordings import Recording, RecordingError, read_recording
 from smart import home
-from smart.cli import CommandError, demo
+from smart.cli import demo
 from smart.cli.bootstrap import start_django
 from smart.cli.options import server_url
+from smart.core.errors import CommandError
 from smart.simulation import playback
 from smart.simulation.central import ApiError, Central
 

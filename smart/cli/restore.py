@@ -4,8 +4,8 @@ from pathlib import Path
 
 from redis import RedisError
 
-from smart.cli import CommandError
 from smart.cli.bootstrap import open_database, refusals_as_errors, start_django
+from smart.core.errors import CommandError
 from smart.supervisor import claims
 
 

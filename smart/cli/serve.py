@@ -6,9 +6,10 @@ import socket
 from collections.abc import Callable, Sequence
 
 from smart import home
-from smart.cli import CommandError, main
+from smart.cli import main
 from smart.cli.bootstrap import open_database
 from smart.cli.options import add_address_options, listening_from, stop_on_signals
+from smart.core.errors import CommandError
 from smart.lan import names, reach, start
 from smart.lan.identity import CertificateError
 from smart.lan.listening import Listening

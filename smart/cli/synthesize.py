@@ -8,8 +8,8 @@ import numpy as np
 
 from analysis.synthetic import EcgGenerator, Rhythm
 from analysis.types import MAX_RATE_HZ, MIN_RATE_HZ
-from smart.cli import CommandError
-from smart.cli.batch import make_folder
+from smart.core.errors import CommandError
+from smart.validation.batch import make_folder
 
 _LONGEST_S = 4 * 3600
 _LARGEST_MV = 10.0

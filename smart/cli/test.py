@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from smart.cli import CommandError
+from smart.core.errors import CommandError
 
 _CHECKOUT = Path(__file__).resolve().parents[2]
 

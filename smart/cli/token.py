@@ -1,8 +1,7 @@
 import argparse
 
-from smart.cli import CommandError
 from smart.cli.bootstrap import open_database
-from smart.core.errors import Refused
+from smart.core.errors import CommandError, Refused
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

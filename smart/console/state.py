@@ -11,7 +11,7 @@ from redis import RedisError
 from smart.alarms.models import OPEN_STATES
 from smart.alarms.shown import all_alarms, show_alarms
 from smart.core.models import Event
-from smart.core.rows import at_once
+from smart.core.rows import values_in_one_fetch
 from smart.field import shown as field
 from smart.monitoring import overload, vitals, watchdog
 from smart.packs import ledger
@@ -75,7 +75,7 @@ def present_moment(now_s: float) -> dict[str, Any]:
         heard = ledger.last_heard()
     except RedisError:
         heard = {}
-    worn = at_once(Wearing.objects.filter(ended_s=None), "id", "patient_id", "pack_id")
+    worn = values_in_one_fetch(Wearing.objects.filter(ended_s=None), "id", "patient_id", "pack_id")
     patients = vitals.read({wearing_id: patient_id for wearing_id, patient_id, _ in worn})
     # The analysis works by whole seconds, so the pack's latest frame is up to a second fresher.
     for _, patient_id, pack_id in worn:
@@ -83,7 +83,7 @@ def present_moment(now_s: float) -> dict[str, Any]:
         for name in ("spo2", "pulse"):
             if shown and last and shown[name] is not None and (value := getattr(last, name)) is not None:
                 shown[name] = round(value)
-    detectors = at_once(Detector.objects.exclude(last_heard_s=None), "id", "last_heard_s")
+    detectors = values_in_one_fetch(Detector.objects.exclude(last_heard_s=None), "id", "last_heard_s")
     return {
         "patients": patients,
         "packs": {

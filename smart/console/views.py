@@ -18,8 +18,8 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.csrf import ensure_csrf_cookie
 from django.views.generic import TemplateView
 
+from smart.core.alarm_limits import ADULT_FROM_YEARS
 from smart.core.changes import audit
-from smart.patients.limits import ADULT_FROM_YEARS
 from smart.staff import throttle
 from smart.staff.actions import has_administrator
 from tracking.models import Site

@@ -14,3 +14,7 @@ class NotFound(Refused):
 
 class Conflict(Refused):
     status = 409
+
+
+class CommandError(Exception):
+    """A failure that the user can mend. It is printed as one line, with no traceback."""

@@ -5,7 +5,7 @@ import os
 from pathlib import Path
 
 _SESSION_NICENESS = Path("/proc/self/autogroup")
-_COURTEOUS_NICENESS = 5
+_YIELDING_NICENESS = 5
 _HURRIED_FOR_S = 10.0
 
 
@@ -15,7 +15,7 @@ def give_way(niceness: int) -> None:
     _set_session_niceness(niceness)
 
 
-class Courtesy:
+class YieldingPriority:
     """Gives way to the web process, but only while this process has time to spare."""
 
     def __init__(self) -> None:
@@ -25,7 +25,7 @@ class Courtesy:
     def follow(self, now_s: float, *, is_pressed: bool) -> None:
         if is_pressed:
             self._hurried_until_s = now_s + _HURRIED_FOR_S
-        wanted = 0 if now_s < self._hurried_until_s else _COURTEOUS_NICENESS
+        wanted = 0 if now_s < self._hurried_until_s else _YIELDING_NICENESS
         # Unlike a process's own niceness, its session's can be taken back without privilege.
         if wanted != self._niceness and _set_session_niceness(wanted):
             self._niceness = wanted

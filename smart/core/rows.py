@@ -5,7 +5,7 @@ from django.db.models import Aggregate, JSONField, QuerySet
 from django.db.models.functions import JSONArray
 
 
-def at_once(rows: QuerySet[Any], *columns: str) -> list[Any]:
+def values_in_one_fetch(rows: QuerySet[Any], *columns: str) -> list[Any]:
     """As `values_list`, for plain numbers and text, in no order. Floats keep at least 15 digits.
 
     SQLite's driver gives up the interpreter for each row. In a busy web process, winning it back hundreds

@@ -6,11 +6,11 @@ from django.db import transaction
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 import analysis
+from smart.core.alarm_limits import LimitChanges, limits_for
 from smart.core.changes import audit
 from smart.core.errors import Refused
 from smart.core.models import StoredSettings
 from smart.core.schemas import explain
-from smart.patients.limits import LimitChanges, limits_for
 
 RoleName = Literal["nurse", "paramedic", "physician", "technician"]
 _Roles = Annotated[tuple[RoleName, ...], Field(min_length=1, max_length=4)]

@@ -9,6 +9,7 @@ from django.db import connection
 from django.db.models import Q
 
 from smart.core import clock
+from smart.core.attempts import attempt
 from smart.links.adapter import Adapter
 from smart.links.espresense import EspresenseReader
 from smart.links.hl7_in import AdtReceiver
@@ -16,7 +17,6 @@ from smart.links.hl7_out import Hl7Sender
 from smart.links.models import Link
 from smart.links.settings import HL7_IN, HL7_OUT, WEBHOOK, Espresense, Hl7In, Hl7Out, Webhook
 from smart.links.webhook import Pager
-from smart.monitoring.sweeper import attempt
 
 _HELD_FOR_S = 10.0
 _RETRY_S = 2.0

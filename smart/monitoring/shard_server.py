@@ -21,7 +21,7 @@ _PASS_FRAMES = 2000
 _RECONCILE_EVERY_S = 1.0
 _PRESSED_PAST_WAIT_S, _PRESSED_PAST_FINDINGS = 1.0, 3
 
-_courtesy = priority.Courtesy()
+_priority = priority.YieldingPriority()
 
 
 class ShardServer:
@@ -37,7 +37,7 @@ class ShardServer:
             return kept
         server = cls(lease.shard, cursor, choice)
         if cursor != STREAM_START:
-            _courtesy.follow(time.monotonic(), is_pressed=True)
+            _priority.follow(time.monotonic(), is_pressed=True)
             keep_alive = _keeping_alive(lease, beat)
             for frames in streams.pages(lease.shard, streams.earlier(cursor, WARM_UP_S), until=cursor):
                 server.ward.analyse(frames, clock.now_s(), keep_alive)
@@ -52,7 +52,7 @@ class ShardServer:
         outcome = self.ward.analyse(frames, clock.now_s(), _keeping_alive(lease, beat))
         waited_s = clock.now_s() - frames[0].arrived_s if frames else 0.0
         is_pressed = waited_s > _PRESSED_PAST_WAIT_S or len(outcome.conditions) > _PRESSED_PAST_FINDINGS
-        _courtesy.follow(time.monotonic(), is_pressed=is_pressed)
+        _priority.follow(time.monotonic(), is_pressed=is_pressed)
         should_reconcile = abs(read_s - self._reconciled_s) >= _RECONCILE_EVERY_S
         if frames or outcome.conditions or outcome.overruled or should_reconcile:
             with transaction.atomic():

@@ -1,18 +1,15 @@
 """Acts on every deadline column: twice a second where a call depends on it, and otherwise once."""
 
-import logging
 import math
 import threading
 import time
-from collections.abc import Callable
-
-from django.db import connection
 
 from smart.advice import tasks as advice
 from smart.alarms import strips
 from smart.alarms.actions import sweep_alarms
 from smart.chart import trends
 from smart.core import clock, parts, viewing
+from smart.core.attempts import attempt, attempt_all
 from smart.field import retriage
 from smart.monitoring import leases, overload, tasks, watchdog
 from smart.monitoring.archiver import ARCHIVE_EVERY_S
@@ -30,8 +27,6 @@ from tracking import actions as tracking
 _START_GRACE_S = 8.0
 _SWEEP_EVERY_S = 0.5
 _CHECK_AFTER_S = 0.9
-_logger = logging.getLogger(__name__)
-_failing_steps: set[str] = set()
 
 
 def sweep_until(stop: threading.Event, name: str) -> None:
@@ -42,38 +37,18 @@ def sweep_until(stop: threading.Event, name: str) -> None:
         sweep_s = time.monotonic()
         if pauses.is_on(clock.now_s()):
             started_s = sweep_s
-        has_worked = _attempt_all(reserve.sweep, clock_steps.sweep, sweep_silent_phones, sweep_alarms)
+        has_worked = attempt_all(reserve.sweep, clock_steps.sweep, sweep_silent_phones, sweep_alarms)
         # These need Valkey, whose failure has its own alarm.
-        _attempt_all(_dispatch, push.sweep, sweep_pack_fixes, trends.sweep, retriage.sweep, advice.sweep)
+        attempt_all(_dispatch, push.sweep, sweep_pack_fixes, trends.sweep, retriage.sweep, advice.sweep)
         if sweep_s - checked_s >= _CHECK_AFTER_S:
             checked_s = sweep_s
-            has_worked &= _attempt_all(sweep_silences, tracking.sweep, watchdog.check_when_settled)
+            has_worked &= attempt_all(sweep_silences, tracking.sweep, watchdog.check_when_settled)
             if sweep_s - started_s >= _START_GRACE_S:
-                _attempt_all(sweep_silent_packs, sweep_departures)
-            _attempt_all(overload.sweep, viewing.sweep)
+                attempt_all(sweep_silent_packs, sweep_departures)
+            attempt_all(overload.sweep, viewing.sweep)
             if has_worked:
                 attempt(lambda _: parts.beat(name, parts.Role.SWEEPER))
         stop.wait(sweep_s + _SWEEP_EVERY_S - time.monotonic())
-
-
-def attempt(step: Callable[[float], None]) -> bool:
-    """One failing step must not hold up the others. Only the first failure in a row is logged."""
-    name = f"{step.__module__}.{step.__qualname__}"
-    try:
-        step(clock.now_s())
-    except Exception:
-        if name not in _failing_steps:
-            _logger.exception("%s failed", name)
-        _failing_steps.add(name)
-        connection.close()
-        return False
-    _failing_steps.discard(name)
-    return True
-
-
-def _attempt_all(*steps: Callable[[float], None]) -> bool:
-    outcomes = [attempt(step) for step in steps]
-    return all(outcomes)
 
 
 def _dispatch(now_s: float) -> None:

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from smart.core.rows import at_once
+from smart.core.rows import values_in_one_fetch
 from smart.monitoring import streams
 from smart.packs import ledger
 from smart.packs.frames import PackFrame, pack_frame
@@ -168,7 +168,7 @@ def _add_past_spans(
 
 
 def _spans(pack_ids: list[int], **ending: float | None) -> dict[int, list[_Span]]:
-    rows = at_once(
+    rows = values_in_one_fetch(
         Wearing.objects.filter(pack_id__in=pack_ids, **ending),
         *("pack_id", "id", "patient_id", "shard", "samples_from_s", "ended_s"),
     )

@@ -14,7 +14,7 @@ from django.db import Error
 
 from smart.core import clock, counters
 from smart.core.rates import Allowance
-from smart.core.rows import at_once
+from smart.core.rows import values_in_one_fetch
 from smart.core.threads import DatabaseThread
 from smart.monitoring import overload
 from smart.packs.actions import recognise_pack
@@ -105,7 +105,7 @@ class PackSockets:
             await asyncio.sleep(_TOKENS_EVERY_S)
             sockets = [socket for own in self._open.values() for socket in own]
             with contextlib.suppress(Error):
-                rows = await self._login_thread.run(at_once, Pack.objects.all(), "token_digest")
+                rows = await self._login_thread.run(values_in_one_fetch, Pack.objects.all(), "token_digest")
                 valid = {digest for (digest,) in rows}
                 for socket in sockets:
                     if socket.token_digest not in valid:

@@ -6,9 +6,9 @@ from ninja import Query, Router
 from pydantic import Field, field_validator
 
 from smart.core.access import actor_of, administrator_of
+from smart.core.alarm_limits import LimitChanges
 from smart.core.schemas import Body, Label, Name, Page, Paging, Text
 from smart.patients import actions
-from smart.patients.limits import LimitChanges
 from smart.patients.models import Patient
 from smart.patients.queries import enrolled, get_patient
 from smart.patients.shown import PatientOut, show_patients

@@ -3,8 +3,8 @@ from datetime import date
 from django.db import models
 
 from analysis import Limits
+from smart.core.alarm_limits import CHILD_OF_UNKNOWN_AGE_YEARS, limits_for
 from smart.core.site_settings import SiteSettings
-from smart.patients.limits import CHILD_OF_UNKNOWN_AGE_YEARS, limits_for
 
 
 class Patient(models.Model):

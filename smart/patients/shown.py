@@ -11,8 +11,8 @@ from pydantic import BaseModel
 from analysis import Limits
 from smart.alarms.models import Alarm, OverruledAlarm
 from smart.core import site_settings
+from smart.core.alarm_limits import ADULT_FROM_YEARS
 from smart.monitoring import vitals
-from smart.patients.limits import ADULT_FROM_YEARS
 from smart.patients.models import Patient, Wearing
 from smart.patients.queries import current_wearings
 

@@ -5,8 +5,8 @@ from dataclasses import asdict
 from typing import Any, get_args
 
 import analysis
+from smart.core.alarm_limits import ADULT_FROM_YEARS, LimitChanges, limits_for
 from smart.core.site_settings import RoleName, SiteSettings
-from smart.patients.limits import ADULT_FROM_YEARS, LimitChanges, limits_for
 
 _WAITS = {
     "Calling a caregiver": {

@@ -7,7 +7,7 @@ import socket
 from typing import TextIO
 
 from smart import home
-from smart.cli import CommandError
+from smart.core.errors import CommandError
 
 
 def lock_home() -> TextIO:

@@ -94,8 +94,8 @@ def run_jobs_worker(name: str) -> None:
 
 
 def run_listener(name: str, host: str, udp_port: int, stop: threading.Event) -> None:
+    from smart.core.attempts import attempt
     from smart.monitoring import watchdog
-    from smart.monitoring.sweeper import attempt
     from tracking.listener import Counters, listen
 
     ticks: queue.Queue[Counters] = queue.Queue(maxsize=1)

@@ -14,8 +14,8 @@ from urllib.parse import urlsplit
 
 from django.db import Error, connection
 
-from smart.cli import CommandError
 from smart.core import broker, clock
+from smart.core.errors import CommandError
 from smart.core.models import Part
 from smart.links.models import Link
 from smart.monitoring import leases, watchdog

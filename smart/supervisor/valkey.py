@@ -11,9 +11,9 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from smart import home
-from smart.cli import CommandError
 from smart.cli.bootstrap import start_django
 from smart.core import broker
+from smart.core.errors import CommandError
 
 _SAME_FILES_SINCE_VERSION = 7
 

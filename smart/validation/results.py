@@ -19,7 +19,7 @@ from analysis.evaluation import (
     score_episodes,
 )
 from analysis.evaluation.spans import merged
-from smart.cli.batch import episodes
+from smart.validation.batch import episodes
 from smart.validation.strips import STRIP_S, Strip, StripMaker, worst_stretches
 
 _LETHAL = (Kind.ASYSTOLE, Kind.VFIB, Kind.VTACH)

@@ -15,7 +15,7 @@ from analysis.evaluation.noise import CLEAN_START_S
 from analysis.recordings import Recording, RecordingError, read_recording
 from analysis.tree.detectors_alone import find_beats
 from analysis.tree.engine import CLASSIC_DETECTORS
-from smart.cli.batch import Progress, analyse_all
+from smart.validation.batch import Progress, analyse_all
 from smart.validation.results import Result, judge, judge_in_noise
 
 RECORDS_WITH_STRIPS = 50

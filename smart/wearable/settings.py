@@ -6,7 +6,7 @@ from urllib.parse import quote
 import msgspec
 
 from smart import home
-from smart.cli import CommandError
+from smart.core.errors import CommandError
 
 VERSION = 1
 

@@ -4,7 +4,8 @@ import pytest
 
 from analysis import Findings, Kind, Overruled, Reading
 from analysis.advice.results import Advice, Motion
-from smart.cli import analyze, batch, main
+from smart.cli import analyze, main
+from smart.validation import batch
 from tests.analysis.signals import ecg, frames, sinus, watch
 from tests.analysis.tree.watching import watch as watch_with
 

@@ -7,12 +7,12 @@ import pytest
 SESSION = Path("/proc/self/autogroup")
 FOLLOW = f"""
 import time
-from smart.core.priority import Courtesy
+from smart.core.priority import YieldingPriority
 
-courtesy = Courtesy()
+yielding = YieldingPriority()
 for now_s, is_pressed in [(100, False), (101, True), (110, False), (112, False)]:
     for _ in range(4):
-        courtesy.follow(now_s, is_pressed=is_pressed)
+        yielding.follow(now_s, is_pressed=is_pressed)
         time.sleep(0.11)
     print(open("{SESSION}").read().split()[-1])
 """

@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from smart.patients.limits import limits_for
+from smart.core.alarm_limits import limits_for
 
 
 @given(st.floats(0, 125), st.floats(0, 125), st.sampled_from(["default", "classic"]))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from analysis import Frame, Kind, Monitor, Signal
-from smart.patients.limits import limits_for
+from smart.core.alarm_limits import limits_for
 from smart.simulation import cast, floor, ward
 from smart.simulation.body import FRAME_S, Body, Trouble
 from smart.simulation.ward import Ward

@@ -12,7 +12,7 @@ from analysis import Condition, Findings, Limits, Monitor, check_choice
 from analysis.advice.advisor import Advisor
 from analysis.advice.results import Advice
 from analysis.recordings import Recording
-from smart.cli import CommandError
+from smart.core.errors import CommandError
 
 _Key = TypeVar("_Key", bound=Hashable)
 
