@@ -24,9 +24,17 @@ api = NinjaAPI(
     docs_decorator=_with_inline_styles,
 )
 _ROUTERS = (
-    *("patients.api", "monitoring.api", "chart.api", "interop.api", "alarms.api", "field.api", "review.api"),
+    *(
+        "patients.api",
+        "monitoring.api",
+        "chart.api",
+        "exports.api",
+        "alarms.api",
+        "incidents.api",
+        "review.api",
+    ),
     *("advice.api", "staff.api", "phone.api", "packs.api", "imports.api"),
-    *("places.api", "places.site_api", "places.position_api", "core.api", "upkeep.api", "links.api"),
+    *("places.api", "places.site_api", "places.position_api", "core.api", "machine.api", "integrations.api"),
 )
 for _module in _ROUTERS:
     api.add_router("", f"smart.{_module}.router")

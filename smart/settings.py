@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 import environ
 
 from smart import home
-from smart.lan import listening, names
+from smart.https import listening, names
 
 env = environ.Env()
 _PACKAGE = Path(__file__).resolve().parent
@@ -43,15 +43,14 @@ INSTALLED_APPS = [
     "smart.staff",
     "smart.packs",
     "smart.patients",
-    "smart.monitoring",
+    "smart.recordings",
     "smart.alarms",
     "smart.chart",
     "smart.advice",
-    "smart.field",
+    "smart.incidents",
     "smart.phone",
-    "smart.upkeep",
-    "smart.links",
-    "smart.console",
+    "smart.machine",
+    "smart.integrations",
 ]
 
 MIDDLEWARE = [
@@ -76,7 +75,7 @@ CONTENT_SECURITY_POLICY = {
         "form-action": ["'self'"],
     }
 }
-# Without this, `smart.lan.gate` secures each request that came over TLS and leaves this machine plain HTTP.
+# Without this, `smart.https.gate` secures each request that came over TLS and leaves this machine plain HTTP.
 if env.bool("SMART_HTTPS_ONLY", False):
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_REDIRECT_EXEMPT = ["^healthz$"]

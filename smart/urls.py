@@ -2,9 +2,9 @@ from django.urls import include, path, re_path
 from django.views.decorators.csrf import csrf_exempt
 
 from smart.api import api, no_such_call
+from smart.machine.metrics import metrics
 from smart.monitoring.views import healthz
 from smart.places import osmand
-from smart.upkeep.metrics import metrics
 
 urlpatterns = [
     path("healthz", healthz),
@@ -14,6 +14,6 @@ urlpatterns = [
     re_path(r"^osmand/(?P<key>\w+)/?$", osmand.receive),
     *(
         path("", include(f"smart.{app}.urls"))
-        for app in ("console", "chart", "field", "interop", "phone", "review", "setup")
+        for app in ("live_pages", "chart", "incidents", "exports", "phone", "review", "setup")
     ),
 ]

@@ -10,8 +10,8 @@ from scipy import signal
 
 from analysis.recordings import read_recording
 from benchmarks.server import Server
-from smart.monitoring import chunks
-from smart.monitoring.segments import Segment
+from smart.recordings import chunks
+from smart.recordings.segments import Segment
 
 _RATE_HZ, _CHUNK_S, _EACH_S = 250, 20, 600
 _COLUMNS = "patient_id, channel, start_s, end_s, count, data"

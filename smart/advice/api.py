@@ -10,7 +10,7 @@ from smart.advice.models import Learnt
 from smart.core.access import actor_of
 from smart.core.errors import Refused
 from smart.core.schemas import Body
-from smart.monitoring import overload
+from smart.machine import overload
 from smart.monitoring.api import Ecg, Span
 from smart.monitoring.shown import answer_with_samples, show_segments
 from smart.patients.queries import get_patient

@@ -7,7 +7,7 @@ from analysis import Frame, Limits, Passage, Signal
 from analysis.advice import activity
 from smart.advice.actions import CALIBRATION_STEPS, READYING_S, STEP_S, end_calibration
 from smart.advice.models import Learnt
-from smart.monitoring import archive
+from smart.recordings import archive
 
 _LEAST_ERROR_OVER_STILL = 2.0
 

@@ -11,8 +11,8 @@ from analysis.advice.activity import ActivityModel
 from analysis.advice.results import Intervals
 from smart.advice.models import ACTIVITY_LETTERS, Learnt, Stretch
 from smart.core.errors import Conflict
-from smart.monitoring import archive
-from smart.monitoring.segments import Segment
+from smart.recordings import archive
+from smart.recordings.segments import Segment
 
 _MEASURES = [each.name for each in fields(Intervals)]
 _ACTIVITIES = {letter: name for name, letter in ACTIVITY_LETTERS.items()}

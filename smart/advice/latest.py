@@ -16,6 +16,7 @@ from analysis.advice.results import Baseline, Intervals, MarkedBeat, Survey
 from analysis.advice.wave_network import BOUNDARIES
 from analysis.traces import RATE_HZ
 from smart.core import broker, clock
+from smart.recordings import vitals
 
 _STATES, _SURVEYS = "advice:states", "advice:surveys"
 _STATE_FRESH_S, _SURVEY_FRESH_S = 6.0, 15.0
@@ -77,6 +78,15 @@ def write(states: Mapping[int, tuple[float, str | None, list[str]]], surveys: Ma
                 packed = {id: msgspec.json.encode(each, enc_hook=float) for id, each in values.items()}
                 pipeline.hset(key, mapping=packed)
         pipeline.execute()
+
+
+def with_vitals(patient_by_wearing_id: Mapping[int, int]) -> dict[int, dict[str, Any]]:
+    """By patient id: the fresh vital signs, and beside them the activity and the advisories."""
+    fresh = vitals.read(patient_by_wearing_id)
+    for wearing_id, state in states(list(patient_by_wearing_id) if fresh else []).items():
+        if own := fresh.get(patient_by_wearing_id[wearing_id]):
+            own.update(state)
+    return fresh
 
 
 def states(wearing_ids: list[int]) -> dict[int, dict[str, Any]]:

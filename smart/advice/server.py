@@ -15,9 +15,8 @@ from smart.advice import actions, latest, passages
 from smart.advice.context import Moves, add_context
 from smart.advice.models import ACTIVITY_LETTERS, Advisory, Learnt, Stretch
 from smart.core import broker, site_settings
-from smart.monitoring import overload
+from smart.machine import disk, overload
 from smart.patients.models import Wearing
-from smart.upkeep import disk
 
 STRETCH_S = 20
 _MOST_BEHIND_S = 10

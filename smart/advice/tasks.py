@@ -9,7 +9,7 @@ from smart.advice.models import Learnt
 from smart.alarms.models import Alarm
 from smart.celery import app, own_queue, part_name
 from smart.core import clock, parts, site_settings
-from smart.monitoring.models import Shard
+from smart.recordings.models import Shard
 
 if TYPE_CHECKING:
     from smart.advice.server import AdviceServer

@@ -7,8 +7,8 @@ from django.db.models import QuerySet
 
 from smart.alarms.models import Alarm, OverruledAlarm, Strip, StripChunk
 from smart.core import clock
-from smart.monitoring import archive, chunks
-from smart.monitoring.segments import Segment
+from smart.recordings import archive, chunks
+from smart.recordings.segments import Segment
 
 BEFORE_S = 16.0
 AFTER_S = 4.0

@@ -2,8 +2,8 @@
 
 import sys
 
-from smart.monitoring import archive
-from smart.monitoring.models import Chunk
+from smart.recordings import archive
+from smart.recordings.models import Chunk
 
 MAX_RUNS = 2_000
 _SHORTEST_GAP_S = 1.0

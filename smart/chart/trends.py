@@ -11,9 +11,9 @@ from smart.chart import blocks, storage
 from smart.chart.blocks import MEASURES, SAMPLE_EVERY_S, SLOTS_PER_HOUR, UNKNOWN, Values
 from smart.chart.models import TrendTick
 from smart.core.errors import Refused
-from smart.monitoring import vitals
+from smart.machine import disk
 from smart.patients.models import Wearing
-from smart.upkeep import disk
+from smart.recordings import vitals
 
 MAX_PATIENTS = 2_000
 MAX_STEPS = 500_000

@@ -19,9 +19,9 @@ def run(args: argparse.Namespace) -> None:
     start_django()
     from django.db import connection
 
-    from smart.monitoring import archiver
-    from smart.monitoring.models import Shard
-    from smart.upkeep import backups
+    from smart.machine import backups
+    from smart.recordings import archiver
+    from smart.recordings.models import Shard
 
     with refusals_as_errors():
         if not connection.introspection.table_names():

@@ -10,9 +10,9 @@ from pathlib import Path
 from smart import home
 from smart.cli import serve
 from smart.core.errors import CommandError
+from smart.server import claims
 from smart.simulation import cast
 from smart.staff.passwords import easy_password
-from smart.supervisor import claims
 
 _MARKER = "wiped-by-each-demo"
 

@@ -24,7 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     open_database()
-    from smart.interop import exporting
+    from smart.exports import exporting
 
     with refusals_as_errors():
         file = exporting.export(

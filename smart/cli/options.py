@@ -10,7 +10,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from smart.core.errors import CommandError
-from smart.lan.listening import Listening
+from smart.https.listening import Listening
 
 _HTTPS_PORT = 8443
 

@@ -10,7 +10,7 @@ from setproctitle import setproctitle
 from smart.cli.bootstrap import refusals_as_errors, start_django, waiting_migrations
 from smart.cli.options import add_address_options, listening_from, stop_on_signals
 from smart.core.errors import CommandError
-from smart.lan import listening, names
+from smart.https import listening, names
 
 _ROLES = ("web", "analysis", "advice", "jobs", "links", "listener", "sweeper", "simulator")
 
@@ -56,7 +56,7 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _run_role(role: str, args: argparse.Namespace) -> None:
-    from smart.supervisor import parts
+    from smart.server import parts
 
     if role == "web":
         parts.run_web(listening.published())
@@ -67,7 +67,7 @@ def _run_role(role: str, args: argparse.Namespace) -> None:
     elif role == "jobs":
         parts.run_jobs_worker(args.name)
     elif role == "links":
-        from smart.links.runner import Runner
+        from smart.integrations.runner import Runner
 
         Runner(args.name, (names.from_here(args.host), args.udp_port)).run(stop_on_signals())
     elif role == "listener":

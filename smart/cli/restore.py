@@ -6,7 +6,7 @@ from redis import RedisError
 
 from smart.cli.bootstrap import open_database, refusals_as_errors, start_django
 from smart.core.errors import CommandError
-from smart.supervisor import claims
+from smart.server import claims
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -21,9 +21,9 @@ def run(args: argparse.Namespace) -> None:
         from smart.core import broker, clock, parts
         from smart.core.changes import audit
         from smart.core.models import Part
-        from smart.monitoring import streams
-        from smart.monitoring.models import Shard
-        from smart.upkeep import backups
+        from smart.machine import backups
+        from smart.recordings import streams
+        from smart.recordings.models import Shard
 
         with contextlib.suppress(Error):
             if connection.vendor != "sqlite" and any(parts.heard_within(role, 6) for role in parts.Role):

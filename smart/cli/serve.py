@@ -10,11 +10,11 @@ from smart.cli import main
 from smart.cli.bootstrap import open_database
 from smart.cli.options import add_address_options, listening_from, stop_on_signals
 from smart.core.errors import CommandError
-from smart.lan import names, reach, start
-from smart.lan.identity import CertificateError
-from smart.lan.listening import Listening
-from smart.supervisor import claims
-from smart.supervisor.children import Child
+from smart.https import names, reach, start
+from smart.https.identity import CertificateError
+from smart.https.listening import Listening
+from smart.server import claims
+from smart.server.children import Child
 
 _PARTS = ("web", "sweeper", "listener", "analysis-1", "analysis-2", "advice", "jobs", "links")
 
@@ -47,8 +47,8 @@ def serve(
         _allow_hosts(listening)
         open_database()
 
-        from smart.supervisor import valkey
-        from smart.supervisor.supervisor import supervise
+        from smart.server import valkey
+        from smart.server.supervisor import supervise
 
         if prepare is not None:
             prepare()

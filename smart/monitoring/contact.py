@@ -6,7 +6,7 @@ from smart.alarms import actions
 from smart.alarms.kinds import NO_CONTACT
 from smart.alarms.models import Alarm
 from smart.core import site_settings
-from smart.packs import ledger
+from smart.packs import last_heard
 from smart.patients.models import Wearing
 
 _RECHECK_S = 1.0
@@ -20,7 +20,7 @@ def sweep_silent_packs(now_s: float) -> None:
     rows = list(due.values_list("id", "patient_id", "pack_id", "pack__number", "started_s"))
     if not rows:
         return
-    heard = ledger.last_heard()
+    heard = last_heard.by_pack_id()
     raised = set(Alarm.objects.filter(kind=NO_CONTACT, cleared_s=None).values_list("patient_id", flat=True))
     still_silent = []
     with transaction.atomic():

@@ -6,7 +6,7 @@ from typing import Any
 from django.conf import settings
 
 from smart.core import clock
-from smart.monitoring.models import Shard
+from smart.recordings.models import Shard
 
 LEASE_S = 3.0
 

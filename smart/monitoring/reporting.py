@@ -1,4 +1,4 @@
-"""Turns what a ward's analysis found into alarms."""
+"""Turns what a shard's analysis found into alarms."""
 
 from collections import defaultdict
 from typing import NamedTuple
@@ -7,10 +7,9 @@ from analysis import Condition, Kind, Overruled, repeats
 from smart.alarms import actions
 from smart.alarms.kinds import ANALYSIS_FAILED, KINDS
 from smart.alarms.models import BACKLOG, Alarm
-from smart.monitoring.ward import LIVE, Bed, Ward
+from smart.monitoring.shard_analysis import LIVE, ShardAnalysis, Wearer
+from smart.recordings.windows import ANALYSIS_SETTLES_S
 
-# A fresh analysis needs this much signal before its silence about a condition means that it has ended.
-_SETTLED_AFTER_S = 25.0
 _FAILURE_SHOWN_S = 30.0
 
 
@@ -43,7 +42,7 @@ def report_overruled(patient_id: int, lane: str, overruled: Overruled, now_s: fl
     actions.log_overruled(patient_id, overruled.kind.value, overruled.reason, at_s=overruled.t_s, late=late)
 
 
-def reconcile(ward: Ward, now_s: float) -> None:
+def reconcile(analysis: ShardAnalysis, now_s: float) -> None:
     """Make the alarms agree with the conditions that hold now, as they may not after a takeover or a swap."""
     uncleared = Alarm.objects.filter(cleared_s=None, kind__in=[*Kind, ANALYSIS_FAILED])
     known: dict[tuple[int, str], dict[str, _Standing]] = defaultdict(dict)
@@ -51,23 +50,23 @@ def reconcile(ward: Ward, now_s: float) -> None:
         "patient_id", "source", "kind", "priority", "worst"
     ):
         known[patient_id, lane][kind] = _Standing(priority, worst)
-    reading_backlog = {bed.patient_id for bed in ward.beds.values() if BACKLOG in bed.fed_s}
+    reading_backlog = {wearer.patient_id for wearer in analysis.wearers.values() if BACKLOG in wearer.fed_s}
 
-    for wearing_id, bed in ward.beds.items():
-        if not bed.is_worn:
+    for wearing_id, wearer in analysis.wearers.items():
+        if not wearer.is_worn:
             continue
-        alarms = known[bed.patient_id, LIVE]
-        _report_failure(bed, now_s, is_raised=alarms.pop(ANALYSIS_FAILED, None) is not None)
-        if LIVE in bed.fed_s:
-            for condition in ward.active(wearing_id, LIVE):
+        alarms = known[wearer.patient_id, LIVE]
+        _report_failure(wearer, now_s, is_raised=alarms.pop(ANALYSIS_FAILED, None) is not None)
+        if LIVE in wearer.fed_s:
+            for condition in analysis.active(wearing_id, LIVE):
                 if _says_more(condition, alarms.pop(condition.kind, None)):
-                    report(bed.patient_id, LIVE, condition, now_s, bed.fed_until_s[LIVE])
-            for kind in alarms if bed.fed_s[LIVE] >= _SETTLED_AFTER_S else ():
-                actions.clear_alarm(bed.patient_id, kind, at_s=bed.fed_until_s[LIVE])
-        if bed.patient_id not in reading_backlog:
-            for kind in known[bed.patient_id, BACKLOG]:
+                    report(wearer.patient_id, LIVE, condition, now_s, wearer.fed_until_s[LIVE])
+            for kind in alarms if wearer.fed_s[LIVE] >= ANALYSIS_SETTLES_S else ():
+                actions.clear_alarm(wearer.patient_id, kind, at_s=wearer.fed_until_s[LIVE])
+        if wearer.patient_id not in reading_backlog:
+            for kind in known[wearer.patient_id, BACKLOG]:
                 actions.clear_alarm(
-                    bed.patient_id, kind, at_s=bed.fed_until_s.get(BACKLOG, now_s), source=BACKLOG
+                    wearer.patient_id, kind, at_s=wearer.fed_until_s.get(BACKLOG, now_s), source=BACKLOG
                 )
 
 
@@ -83,13 +82,13 @@ def _is_late(lane: str, at_s: float, now_s: float) -> bool:
     return lane == BACKLOG or now_s - at_s > actions.LATE_AFTER_S
 
 
-def _report_failure(bed: Bed, now_s: float, *, is_raised: bool) -> None:
-    is_failing = bed.failed_s is not None and now_s - bed.failed_s < _FAILURE_SHOWN_S
+def _report_failure(wearer: Wearer, now_s: float, *, is_raised: bool) -> None:
+    is_failing = wearer.failed_s is not None and now_s - wearer.failed_s < _FAILURE_SHOWN_S
     if is_failing:
         # The failure wiped what the analysis had learnt.
-        bed.fed_s = dict.fromkeys(bed.fed_s, 0.0)
+        wearer.fed_s = dict.fromkeys(wearer.fed_s, 0.0)
     if is_failing and not is_raised:
         reason = "The analysis failed on this patient's signal and has started afresh. Check the patient."
-        actions.raise_alarm(bed.patient_id, ANALYSIS_FAILED, reason, at_s=now_s)
+        actions.raise_alarm(wearer.patient_id, ANALYSIS_FAILED, reason, at_s=now_s)
     elif is_raised and not is_failing:
-        actions.clear_alarm(bed.patient_id, ANALYSIS_FAILED, at_s=now_s)
+        actions.clear_alarm(wearer.patient_id, ANALYSIS_FAILED, at_s=now_s)

@@ -11,12 +11,13 @@ from django.db import transaction
 
 from smart.advice import passages
 from smart.core import clock, priority, site_settings
-from smart.monitoring import reporting, streams, vitals
+from smart.monitoring import reporting
 from smart.monitoring.leases import LEASE_S, Lease
-from smart.monitoring.models import STREAM_START, Shard
-from smart.monitoring.ward import Ward
+from smart.monitoring.shard_analysis import ShardAnalysis
+from smart.recordings import streams, vitals
+from smart.recordings.models import STREAM_START, Shard
+from smart.recordings.windows import WARM_UP_S
 
-WARM_UP_S = 30.0
 _PASS_FRAMES = 2000
 _RECONCILE_EVERY_S = 1.0
 _PRESSED_PAST_WAIT_S, _PRESSED_PAST_FINDINGS = 1.0, 3
@@ -26,21 +27,21 @@ _priority = priority.YieldingPriority()
 
 class ShardServer:
     def __init__(self, index: int, cursor: str, choice: site_settings.AnalysisChoice) -> None:
-        self.ward, self.cursor = Ward(index, choice), cursor
+        self.analysis, self.cursor = ShardAnalysis(index, choice), cursor
         self._reconciled_s = 0.0
 
     @classmethod
     def resume(cls, lease: Lease, kept: "ShardServer | None", *, beat: Callable[[], None]) -> "ShardServer":
         cursor = Shard.objects.get(index=lease.shard).analysis_cursor
         choice = site_settings.current().analysis_choice
-        if kept is not None and (kept.cursor, kept.ward.choice) == (cursor, choice):
+        if kept is not None and (kept.cursor, kept.analysis.choice) == (cursor, choice):
             return kept
         server = cls(lease.shard, cursor, choice)
         if cursor != STREAM_START:
             _priority.follow(time.monotonic(), is_pressed=True)
             keep_alive = _keeping_alive(lease, beat)
             for frames in streams.pages(lease.shard, streams.earlier(cursor, WARM_UP_S), until=cursor):
-                server.ward.analyse(frames, clock.now_s(), keep_alive)
+                server.analysis.analyse(frames, clock.now_s(), keep_alive)
                 keep_alive()
         return server
 
@@ -49,7 +50,7 @@ class ShardServer:
         read_s = clock.now_s()
         frames, cursor = streams.read(lease.shard, self.cursor, most=_PASS_FRAMES)
         caught_up = len(frames) < _PASS_FRAMES
-        outcome = self.ward.analyse(frames, clock.now_s(), _keeping_alive(lease, beat))
+        outcome = self.analysis.analyse(frames, clock.now_s(), _keeping_alive(lease, beat))
         waited_s = clock.now_s() - frames[0].arrived_s if frames else 0.0
         is_pressed = waited_s > _PRESSED_PAST_WAIT_S or len(outcome.conditions) > _PRESSED_PAST_FINDINGS
         _priority.follow(time.monotonic(), is_pressed=is_pressed)
@@ -63,7 +64,7 @@ class ShardServer:
                 for patient_id, lane, overruled in outcome.overruled:
                     reporting.report_overruled(patient_id, lane, overruled, read_s)
                 if should_reconcile:
-                    reporting.reconcile(self.ward, read_s)
+                    reporting.reconcile(self.analysis, read_s)
                     self._reconciled_s = read_s
         self.cursor = cursor
         vitals.write(outcome.vitals)

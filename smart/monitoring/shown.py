@@ -8,7 +8,7 @@ import numpy as np
 from django.http import HttpResponse
 from pydantic import BaseModel
 
-from smart.monitoring.segments import Segment
+from smart.recordings.segments import Segment
 
 
 class EcgSegment(BaseModel):

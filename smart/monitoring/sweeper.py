@@ -10,17 +10,17 @@ from smart.alarms.actions import sweep_alarms
 from smart.chart import trends
 from smart.core import clock, parts, viewing
 from smart.core.attempts import attempt, attempt_all
-from smart.field import retriage
-from smart.monitoring import leases, overload, tasks, watchdog
-from smart.monitoring.archiver import ARCHIVE_EVERY_S
+from smart.incidents import retriage
+from smart.machine import clock_steps, disk
+from smart.monitoring import leases, tasks, watchdog
 from smart.monitoring.contact import sweep_silent_packs
-from smart.monitoring.models import Shard
 from smart.patients.actions import sweep_silences
 from smart.phone import push
 from smart.places.departures import sweep_departures
 from smart.places.positions import sweep_pack_fixes
+from smart.recordings.archiver import ARCHIVE_EVERY_S
+from smart.recordings.models import Shard
 from smart.staff.actions import sweep_silent_phones
-from smart.upkeep import clock_steps, disk
 from tracking import actions as tracking
 
 # After a start, a pause or a jump of the clock, packs need a moment to be heard again.
@@ -45,7 +45,7 @@ def sweep_until(stop: threading.Event, name: str) -> None:
             has_worked &= attempt_all(sweep_silences, tracking.sweep, watchdog.check_when_settled)
             if sweep_s - started_s >= _START_GRACE_S:
                 attempt_all(sweep_silent_packs, sweep_departures)
-            attempt_all(overload.sweep, viewing.sweep)
+            attempt_all(watchdog.shed_when_behind, viewing.sweep)
             if has_worked:
                 attempt(lambda _: parts.beat(name, parts.Role.SWEEPER))
         stop.wait(sweep_s + _SWEEP_EVERY_S - time.monotonic())

@@ -15,12 +15,12 @@ from smart.alarms import strips
 from smart.celery import ANALYSIS_QUEUE, JOBS_QUEUE, app, own_queue, part_name
 from smart.core import clock, parts
 from smart.core.models import Event
-from smart.monitoring import archiver, chunks, vitals
+from smart.machine import erasing
 from smart.monitoring.leases import LEASE_S, Lease, LeaseLost
 from smart.monitoring.shard_server import ShardServer
 from smart.packs.actions import forget_unknown_packs
 from smart.patients.models import Wearing
-from smart.upkeep import erasing
+from smart.recordings import archiver, chunks, vitals
 
 _PASS_EVERY_S = 0.25
 _PASSES_WHEN_ALONE = 4

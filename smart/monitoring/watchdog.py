@@ -2,6 +2,8 @@
 
 import time
 
+from django.db.models import Min
+
 from smart.alarms import actions
 from smart.alarms.kinds import (
     ANALYSIS_BEHIND,
@@ -15,12 +17,11 @@ from smart.alarms.kinds import (
 from smart.alarms.models import Alarm
 from smart.core import broker, parts
 from smart.core.models import Part
-from smart.links import state as links
-from smart.monitoring import overload
-from smart.monitoring.archiver import ARCHIVE_EVERY_S
-from smart.monitoring.models import Shard
+from smart.integrations import state as links
+from smart.machine import clock_steps, disk, overload
 from smart.patients.models import Wearing
-from smart.upkeep import clock_steps, disk
+from smart.recordings.archiver import ARCHIVE_EVERY_S
+from smart.recordings.models import Shard
 from tracking.models import Detector
 
 BEHIND_LIMIT_S = 10.0
@@ -121,3 +122,14 @@ def _fault(name: str) -> tuple[str, str, str]:
         )
     effect = _EFFECTS.get(name.partition("-")[0], "Monitoring may be impaired")
     return PART_FAILED, name, f"The server's {name} part has stopped working. {effect}."
+
+
+def _analysis_lag_s(now_s: float) -> float:
+    oldest_s = Shard.objects.filter(analysed_until_s__gt=0).aggregate(oldest=Min("analysed_until_s"))[
+        "oldest"
+    ]
+    return max(0.0, now_s - (oldest_s or now_s))
+
+
+def shed_when_behind(now_s: float) -> None:
+    overload.note_analysis_lag(_analysis_lag_s(now_s))

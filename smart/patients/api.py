@@ -8,11 +8,11 @@ from pydantic import Field, field_validator
 from smart.core.access import actor_of, administrator_of
 from smart.core.alarm_limits import LimitChanges
 from smart.core.schemas import Body, Label, Name, Page, Paging, Text
+from smart.machine import erasing
 from smart.patients import actions
 from smart.patients.models import Patient
 from smart.patients.queries import enrolled, get_patient
 from smart.patients.shown import PatientOut, show_patients
-from smart.upkeep import erasing
 
 router = Router(tags=["patients"])
 _ONE = "/patients/{int:patient_id}"

@@ -9,10 +9,10 @@ from django.db.models import Count, QuerySet
 from pydantic import BaseModel
 
 from analysis import Limits
+from smart.advice import latest
 from smart.alarms.models import Alarm, OverruledAlarm
 from smart.core import site_settings
 from smart.core.alarm_limits import ADULT_FROM_YEARS
-from smart.monitoring import vitals
 from smart.patients.models import Patient, Wearing
 from smart.patients.queries import current_wearings
 
@@ -61,7 +61,7 @@ def show_records(patients: Iterable[Patient]) -> list[PatientRecord]:
 def show_patients(patients: Iterable[Patient]) -> list[PatientOut]:
     """The records, with the present vital signs and place."""
     records = _records_with_wearings(list(patients))
-    fresh = vitals.read({wearing.id: record.id for record, wearing in records if wearing})
+    fresh = latest.with_vitals({wearing.id: record.id for record, wearing in records if wearing})
     shown = []
     for record, wearing in records:
         tag = wearing.pack.tag if wearing else None

@@ -5,10 +5,10 @@ from django.http.request import split_domain_port
 from ninja import Router
 from pydantic import BaseModel, Field
 
-from smart.console.hub import hub
 from smart.core.access import caregiver_of
 from smart.core.errors import Conflict
 from smart.core.schemas import Body
+from smart.live_pages.hub import hub
 from smart.phone import lock, push, push_services
 from smart.phone.models import Subscription
 

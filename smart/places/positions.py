@@ -6,7 +6,7 @@ from smart.core import clock
 from smart.core.changes import SYSTEM
 from smart.core.errors import Conflict
 from smart.packs import actions as packs
-from smart.packs import ledger
+from smart.packs import last_heard
 from smart.packs.models import Pack
 from smart.patients.queries import current_wearings, get_patient
 from smart.staff import actions as staff
@@ -38,7 +38,7 @@ def place_patient(patient_id: int, zone_id: str, *, actor: str) -> Tag:
 
 def sweep_pack_fixes(now_s: float) -> None:
     """Intake leaves each pack's newest fix in Redis, so that no acknowledgement waits for the database."""
-    if waiting := ledger.take_fixes():
+    if waiting := last_heard.take_fixes():
         with transaction.atomic():
             sent = ((pack, waiting[pack.id]) for pack in Pack.objects.filter(id__in=waiting))
             fixes.record_fixes(

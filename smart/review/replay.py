@@ -9,7 +9,7 @@ from smart.alarms.kinds import Priority
 from smart.alarms.models import Alarm
 from smart.chart.responses import Step, steps_by_alarm
 from smart.core.errors import Refused
-from smart.field.models import Casualty, Triage
+from smart.incidents.models import Casualty, Triage
 from smart.patients.models import Patient, Wearing
 from smart.review.period import Period
 from smart.review.tracks import Leg, Tracks

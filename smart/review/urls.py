@@ -1,6 +1,6 @@
 from django.urls import path
 
-from smart.console.views import LivePage
+from smart.live_pages.views import LivePage
 
 urlpatterns = [
     path("review/", LivePage.as_view(template_name="review/page.html"), name="review"),

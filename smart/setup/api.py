@@ -7,8 +7,8 @@ from pydantic import BaseModel, Field
 
 from smart.core.access import actor_of, administrator_of
 from smart.core.schemas import Body
-from smart.lan import qr
-from smart.lan.views import addresses_for
+from smart.https import qr
+from smart.https.views import addresses_for
 from smart.places import osmand
 from smart.setup import actions
 

@@ -9,9 +9,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 
-from smart.console.views import LivePage
-from smart.lan import qr
-from smart.lan.views import addresses_for
+from smart.https import qr
+from smart.https.views import addresses_for
+from smart.live_pages.views import LivePage
 from smart.packs.models import Pack
 
 MAX_LABELS = 630

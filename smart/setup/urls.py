@@ -1,7 +1,7 @@
 from django.urls import path
 
-from smart.console.views import LivePage
-from smart.lan import views as lan
+from smart.https import views as lan
+from smart.live_pages.views import LivePage
 from smart.setup import labels, views
 
 urlpatterns = [

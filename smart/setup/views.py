@@ -6,12 +6,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 
-from smart.console.views import LivePage
 from smart.core.errors import Refused
 from smart.core.site_settings import RoleName
-from smart.lan import qr
-from smart.lan.views import addresses_for, certificate_facts
-from smart.links import form as links_form
+from smart.https import qr
+from smart.https.views import addresses_for, certificate_facts
+from smart.integrations import form as links_form
+from smart.live_pages.views import LivePage
 from smart.packs.api import MAX_RUN
 from smart.setup import first_start, rules_form
 

@@ -12,7 +12,7 @@ import httpx
 from smart.simulation import cast, disaster
 from smart.simulation.central import ApiError, Central
 from smart.simulation.disaster import Rover, Scene
-from smart.simulation.links import close_forgotten_alarms, connect_packs, frame_times
+from smart.simulation.scenario_steps import close_forgotten_alarms, connect_packs, frame_times
 from tracking import geo
 
 _ROUND_S = 3.0

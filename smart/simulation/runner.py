@@ -10,7 +10,7 @@ from contextlib import AsyncExitStack, suppress
 
 from smart.simulation import cast, disaster_runner
 from smart.simulation.central import ApiError, Central
-from smart.simulation.links import close_forgotten_alarms, connect_packs, frame_times
+from smart.simulation.scenario_steps import close_forgotten_alarms, connect_packs, frame_times
 from smart.simulation.ward import Ward
 
 _ROUND_EVERY_S = 1.0

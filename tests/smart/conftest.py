@@ -8,12 +8,12 @@ from smart.alarms import actions as alarms
 from smart.alarms.models import Alarm, Call
 from smart.alarms.shown import show_alarms
 from smart.core import broker, clock
+from smart.machine import disk
 from smart.packs.actions import add_pack
 from smart.patients import actions as patients
+from smart.server import valkey
 from smart.staff import actions as staff
 from smart.staff.models import Caregiver
-from smart.supervisor import valkey
-from smart.upkeep import disk
 from tests.server import PASSWORD, SITE, wait_until
 from tracking.actions import load_site
 from tracking.models import Tag

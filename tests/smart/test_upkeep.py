@@ -7,12 +7,13 @@ from django.core import serializers
 from smart.alarms import responses
 from smart.alarms.models import Alarm
 from smart.core import site_settings
-from smart.lan import limits
-from smart.monitoring import archiver, leases, overload, streams
-from smart.monitoring.models import Shard
+from smart.https import limits
+from smart.machine import clock_steps, disk, erasing, overload
+from smart.monitoring import leases, watchdog
 from smart.patients import actions as patients
 from smart.patients.models import Patient
-from smart.upkeep import clock_steps, disk, erasing
+from smart.recordings import archiver, streams
+from smart.recordings.models import Shard
 from tests.smart.packs.feeding import Feed, stored
 
 DAY_S = 86_400
@@ -117,7 +118,7 @@ def test_a_pack_that_says_what_it_still_holds_is_acknowledged_after_redis_has_lo
 def test_traces_are_shed_before_advice(cast, lag_s, shed):
     leases.ensure_shards()
     Shard.objects.update(analysed_until_s=cast.now_s - lag_s)
-    overload.sweep(cast.now_s)
+    watchdog.shed_when_behind(cast.now_s)
     assert overload.being_shed() == shed
 
 

@@ -8,9 +8,10 @@ from smart.advice import passages as transport
 from smart.advice import tasks
 from smart.advice.context import Moves, add_context
 from smart.advice.server import AdviceServer
-from smart.monitoring import chunks, overload
-from smart.monitoring.models import Chunk
-from smart.monitoring.segments import Segment
+from smart.machine import overload
+from smart.recordings import chunks
+from smart.recordings.models import Chunk
+from smart.recordings.segments import Segment
 from tests.advising import RATE_HZ, artefact_mv, heart, passages
 
 

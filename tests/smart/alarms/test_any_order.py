@@ -10,10 +10,10 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_stat
 from smart.alarms import relatives, responses
 from smart.alarms.models import OPEN_STATES, Alarm
 from smart.core.errors import Refused
+from smart.machine import clock_steps
 from smart.patients import actions as patients
 from smart.staff import actions as staff
 from smart.staff.models import Caregiver
-from smart.upkeep import clock_steps
 
 index = st.integers(0, 5)
 kinds = st.sampled_from(["vfib", "spo2_low", "leads_off", "pause", "bradycardia", "extreme_bradycardia"])

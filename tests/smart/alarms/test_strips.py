@@ -7,8 +7,9 @@ from django.test import Client
 
 from smart.alarms import actions, strips
 from smart.alarms.models import Strip, StripChunk
-from smart.monitoring import archiver, leases, sweeper, tasks
-from smart.monitoring.models import Chunk
+from smart.monitoring import leases, sweeper, tasks
+from smart.recordings import archiver
+from smart.recordings.models import Chunk
 from tests.smart.packs.feeding import Feed
 
 PLETH = {"fs": 50, "values": list(range(25))}

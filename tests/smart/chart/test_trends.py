@@ -7,8 +7,8 @@ from hypothesis.extra.numpy import arrays
 from analysis import Reading
 from smart.chart import blocks, storage, trends
 from smart.chart.models import TrendBlock, TrendTick
-from smart.monitoring import vitals
 from smart.patients.queries import current_wearings
+from smart.recordings import vitals
 
 
 def live(cast, rates_by_patient, *samplers):

@@ -1,7 +1,7 @@
 from smart.alarms import actions as alarms
 from smart.alarms import responses
-from smart.console import state
 from smart.core.models import AuditEntry
+from smart.live_pages import state
 from smart.packs import actions as packs
 from smart.packs.models import UnknownPack
 from smart.patients import actions as patients

@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analysis import Reading, default_limits
-from smart.field import protocols
-from smart.field.retriage import Watch
-from smart.field.worsening import Signs, worsening
-from smart.monitoring import vitals
+from smart.incidents import protocols
+from smart.incidents.retriage import Watch
+from smart.incidents.worsening import Signs, worsening
 from smart.patients.models import Patient
+from smart.recordings import vitals
 
 LYING = {"walks": "no", "breathes": "yes", "rate": "normal", "perfusion": "yes", "mind": "yes"}
 APNOEA = LYING | {"breathes": "no", "airway": "no"}

@@ -14,11 +14,11 @@ from hypothesis import strategies as st
 from analysis.recordings import read_recording
 from analysis.synthetic import EcgGenerator
 from smart.cli import main
-from smart.interop.fhir import to_fhir
-from smart.interop.signal_files import to_csv, to_edf, to_wfdb_zip
-from smart.interop.visit import Visit
-from smart.monitoring.archive import Numbers, Segment
+from smart.exports.fhir import to_fhir
+from smart.exports.signal_files import to_csv, to_edf, to_wfdb_zip
+from smart.exports.visit import Visit
 from smart.patients.models import Patient
+from smart.recordings.archive import Numbers, Segment
 
 START_S = 1_797_861_730.25
 NAME = '=HYPERLINK("x") Zoë\n李'

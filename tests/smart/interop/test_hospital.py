@@ -12,7 +12,8 @@ from fhir.resources.R4B import get_fhir_model_class
 
 from smart.chart import blocks
 from smart.chart.models import TrendTick
-from smart.monitoring import archive, archiver, leases
+from smart.monitoring import leases
+from smart.recordings import archive, archiver
 from tests.smart.packs.feeding import Feed
 
 SECRETS = ("Zebedee", "1960", "H-4711", "Zebra", "2027", "visit-")

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from smart.core.errors import Refused
-from smart.interop import visit
-from smart.monitoring import archive
-from smart.monitoring.segments import Segment
+from smart.exports import visit
 from smart.patients.models import Patient
+from smart.recordings import archive
+from smart.recordings.segments import Segment
 
 
 def recorded(monkeypatch, hours, rate_hz):

@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 
 from smart.alarms import responses
 from smart.alarms.kinds import KINDS
-from smart.links import hl7, outbox, pcd
-from smart.links.hl7_in import answer
-from smart.links.models import Outgoing, Registration
-from smart.links.settings import Hl7Out
+from smart.integrations import hl7, outbox, pcd
+from smart.integrations.hl7_in import answer
+from smart.integrations.models import Outgoing, Registration
+from smart.integrations.settings import Hl7Out
 from smart.patients import actions as patients
 
 FAMILY, GIVEN = "Müller|O'Neil^&~\\ 李", "Zoë"

@@ -3,9 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from smart.monitoring import archive, archiver, chunks, leases, streams
-from smart.monitoring.models import Chunk
-from smart.monitoring.segments import Segment
+from smart.monitoring import leases
+from smart.recordings import archive, archiver, chunks, streams
+from smart.recordings.models import Chunk
+from smart.recordings.segments import Segment
 from tests.smart.packs.feeding import Feed, stored
 
 

@@ -3,7 +3,7 @@ import pytest
 from smart.alarms.models import Alarm
 from smart.core import parts
 from smart.monitoring import leases, watchdog
-from smart.monitoring.models import Shard
+from smart.recordings.models import Shard
 from tracking.models import Detector
 
 

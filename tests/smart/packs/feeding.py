@@ -2,9 +2,9 @@ import json
 
 import numpy as np
 
-from smart.monitoring import archive
+from smart.intake.batches import Delivery, Sender, take_in
 from smart.packs.frames import parse_frame
-from smart.packs.intake import Delivery, Link, take_in
+from smart.recordings import archive
 from tests.server import ecg_mv
 
 
@@ -12,7 +12,7 @@ class Feed:
     """One pack's socket, without the socket. Frame `seq` starts `seq / 2` s after the feed was made."""
 
     def __init__(self, cast, pack, clock_error_s=0.0):
-        self.cast, self.link, self.clock_error_s = cast, Link(pack.id), clock_error_s
+        self.cast, self.sender, self.clock_error_s = cast, Sender(pack.id), clock_error_s
         self.t0_s, self.next_seq, self.acks = cast.now_s, 0, {}
 
     def send(self, *seqs, boot="b1", rhythm=None, refused=(), t0_s=None, most_old_frames=10_000, **extra):
@@ -23,7 +23,7 @@ class Feed:
             t_s = (t0_s or self.t0_s) + seq / 2 + self.clock_error_s
             wire = {"boot": boot, "seq": seq, "t": t_s, "ecg": {"fs": 250, "mv": mv}} | extra
             frames.append(parse_frame(json.dumps(wire), self.cast.now_s))
-        delivery = Delivery(self.link, frames, list(refused))
+        delivery = Delivery(self.sender, frames, list(refused))
         take_in([delivery], self.cast.now_s, most_old_frames)
         self.acks |= delivery.acks
 

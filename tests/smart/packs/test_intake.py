@@ -1,8 +1,8 @@
 import pytest
 
-from smart.monitoring import streams
-from smart.packs.intake import Link
+from smart.intake.batches import Sender
 from smart.patients import actions as patients
+from smart.recordings import streams
 from tests.smart.packs.feeding import Feed, stored
 
 
@@ -22,7 +22,7 @@ def test_acks_wait_for_a_hole_and_repeats_are_ignored(cast, pack, patient):
     feed.send(0, 2, 3, 2)
     assert feed.acks == {"b1": 0}
     assert stored(patient) == [(feed.t0_s, [0]), (feed.t0_s + 1, [2, 3])]
-    feed.link = Link(pack.id)
+    feed.sender = Sender(pack.id)
     feed.send(0, 1, 3)
     assert feed.acks == {"b1": 3}
     assert stored(patient) == [(feed.t0_s, [0, 1, 2, 3])]

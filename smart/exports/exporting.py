@@ -1,0 +1,70 @@
+"""Exports a visit, for the API and the command line."""
+
+import threading
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+from smart.alarms.kinds import KINDS
+from smart.chart import trends
+from smart.core.changes import audit
+from smart.exports.beats import find_beats
+from smart.exports.fhir import to_fhir
+from smart.exports.signal_files import to_csv, to_edf, to_wfdb_zip
+from smart.exports.visit import Episode, Visit, read_visit
+from smart.patients.queries import get_patient
+
+Format = Literal["edf", "wfdb", "csv", "fhir"]
+
+_FORMATS = {
+    "edf": (to_edf, "edf", "application/octet-stream"),
+    "wfdb": (to_wfdb_zip, "zip", "application/zip"),
+    "csv": (to_csv, "csv", "text/csv"),
+    "fhir": (to_fhir, "json", "application/fhir+json"),
+}
+# Exports are made one at a time, so that several cannot crowd out the packs that this process also serves.
+_one_at_a_time = threading.Lock()
+
+
+class File(NamedTuple):
+    name: str
+    content_type: str
+    content: bytes
+
+
+def export(
+    patient_id: int, format: Format, start: float | None, end: float | None, *, anonymous: bool, actor: str
+) -> File:
+    write, extension, content_type = _FORMATS[format]
+    with _one_at_a_time:
+        visit = read_visit(get_patient(patient_id), start, end)
+        if format in ("edf", "wfdb"):
+            beats = find_beats([(each.t_s, each.rate_hz, each.samples) for each in visit.ecg])
+            visit = replace(visit, beats=beats, alarms=_episodes(visit))
+        elif format == "fhir":
+            packs = visit.patient.wearings.values_list("pack__number", flat=True)
+            visit = replace(visit, heart_rates=_heart_rates(visit), packs=sorted(set(packs)))
+        visit = visit.without_identity() if anonymous else visit
+        content = write(visit)
+    detail = {"format": format, "start": start, "end": end, "anonymous": anonymous or None}
+    audit(actor, "export", f"patient:{patient_id}", {name: v for name, v in detail.items() if v is not None})
+    return File(f"{visit.file_stem}.{extension}", content_type, content)
+
+
+def _episodes(visit: Visit) -> list[Episode]:
+    start_s, end_s = visit.start_s, visit.start_s + visit.duration_s
+    during = (
+        visit.patient.alarms.filter(raised_s__lte=end_s).exclude(cleared_s__lt=start_s).order_by("raised_s")
+    )
+    return [
+        Episode(max(each.raised_s, start_s), min(each.cleared_s or end_s, end_s), KINDS[each.kind].title)
+        for each in during
+    ]
+
+
+def _heart_rates(visit: Visit) -> list[tuple[float, int]]:
+    (trend,) = trends.read([visit.patient.id], visit.start_s, visit.start_s + visit.duration_s, 60).values()
+    return [
+        (max(trend.start_s + 60 * n, visit.start_s), bpm)
+        for n, bpm in enumerate(trend.heart_rate)
+        if bpm is not None
+    ]

@@ -1,0 +1,208 @@
+from typing import Annotated, Any, Literal
+
+from django.http import HttpRequest, HttpResponse
+from ninja import Query, Router
+from pydantic import BaseModel, Field
+
+from smart.core import time_zones
+from smart.core.access import actor_of
+from smart.core.changes import audit
+from smart.core.errors import Refused
+from smart.core.schemas import Body, Label, Name, Page, Paging, Text
+from smart.core.spreadsheet import csv_response
+from smart.incidents import casualties, casualty_list, incidents, merging, protocols, transports
+from smart.incidents.models import Casualty, Incident
+from smart.incidents.queries import all_casualties, incident_or_latest
+from smart.incidents.shown import (
+    CasualtyOut,
+    IncidentOut,
+    TransportOut,
+    show_casualties,
+    show_incidents,
+    show_transport,
+)
+from smart.patients.api import Details
+from smart.patients.queries import get_patient
+from tracking.geo import LatLon
+
+router = Router(tags=["field"])
+_ONE = "/casualties/{int:patient_id}"
+_Id = Annotated[int, Field(ge=0, lt=2**63)]
+_FARTHEST_M = 100_000
+
+
+class _Strict(Body):
+    model_config = Body.model_config | {"extra": "forbid"}
+
+
+class NewIncident(_Strict):
+    name: Name = "Incident"
+    plan: Literal["keep", "set_aside"] | None = None
+
+
+class Ending(_Strict):
+    discharge: bool = False
+
+
+class AreaPlace(_Strict):
+    caregiver: _Id | None = None
+    lat: float | None = Field(None, ge=-90, le=90)
+    lon: float | None = Field(None, ge=-180, le=180)
+    x: float | None = Field(None, ge=-_FARTHEST_M, le=_FARTHEST_M)
+    y: float | None = Field(None, ge=-_FARTHEST_M, le=_FARTHEST_M)
+
+
+class NewCasualty(_Strict, Details):
+    number: Label
+    unknown_pack: _Id | None = Field(None, description="A pack that was heard, to adopt under this number.")
+
+
+class Assessment(_Strict):
+    method: Literal["start", "jumpstart", "direct"]
+    answers: dict[Label, Label] = Field({}, max_length=20)
+    colour: protocols.Colour | None = None
+    reason: Text = ""
+    confirm_black: Literal["dead", "expectant"] | None = None
+
+
+class TriageOut(BaseModel):
+    at: float
+    by: str
+    method: str
+    colour: str
+    reason: str
+
+
+class StatedArea(_Strict):
+    zone: Name
+
+
+class Twin(_Strict):
+    other: _Id
+
+
+class Departure(_Strict):
+    patients: list[_Id] = Field(min_length=1, max_length=200)
+    vehicle: Name
+    destination: Name
+    departed: float | None = None
+
+
+class Correction(_Strict):
+    vehicle: Name | None = None
+    destination: Name | None = None
+    departed: float | None = None
+
+
+def _shown(casualty: Casualty) -> CasualtyOut:
+    return show_casualties([casualty])[0]
+
+
+@router.get("/incidents", response=Page[IncidentOut])
+def list_incidents(request: HttpRequest, paging: Query[Paging]) -> Any:
+    return paging.cut(Incident.objects.order_by("-id"), show_incidents)
+
+
+@router.post("/incident", response=IncidentOut)
+def start_incident(request: HttpRequest, body: NewIncident) -> IncidentOut:
+    who = actor_of(request)
+    started = incidents.start_incident(
+        body.name, body.plan, administrator=who.is_administrator, actor=who.name
+    )
+    return show_incidents([started])[0]
+
+
+@router.post("/incident/end", response=IncidentOut)
+def end_incident(request: HttpRequest, body: Ending) -> IncidentOut:
+    who = actor_of(request)
+    ended = incidents.end_incident(
+        discharge=body.discharge, administrator=who.is_administrator, actor=who.name
+    )
+    return show_incidents([ended])[0]
+
+
+@router.post("/incident/areas/{path:zone_id}/place", response={204: None})
+def place_area(request: HttpRequest, zone_id: str, body: AreaPlace) -> None:
+    actor = actor_of(request).name
+    if body.caregiver is not None:
+        incidents.place_area(zone_id, incidents.position_of(body.caregiver), actor=actor)
+    elif body.lat is not None and body.lon is not None:
+        incidents.place_area(zone_id, LatLon(body.lat, body.lon), actor=actor)
+    elif body.x is not None and body.y is not None:
+        incidents.drag_area(zone_id, body.x, body.y, actor=actor)
+    else:
+        raise Refused("Give a caregiver, or lat and lon, or x and y.")
+
+
+@router.get("/casualties", response=Page[CasualtyOut])
+def list_casualties(request: HttpRequest, paging: Query[Paging], incident: int | None = None) -> Any:
+    return paging.cut(all_casualties().filter(incident=incident_or_latest(incident)), show_casualties)
+
+
+@router.get("/casualties.csv")
+def download_casualties(
+    request: HttpRequest, incident: _Id | None = None, time_zone: Name = "UTC"
+) -> HttpResponse:
+    chosen = incident_or_latest(incident)
+    rows = casualty_list.lines(chosen, time_zones.time_zone(time_zone))
+    audit(actor_of(request).name, "export_casualty_list", f"incident:{chosen.id}")
+    return csv_response("casualties.csv", casualty_list.HEADINGS, rows)
+
+
+@router.post("/casualties", response=CasualtyOut)
+def enrol_casualty(request: HttpRequest, body: NewCasualty) -> CasualtyOut:
+    details = body.model_dump(exclude={"number", "unknown_pack"}, exclude_none=True)
+    actor = actor_of(request).name
+    return _shown(casualties.enrol(body.number, details, unknown_pack_id=body.unknown_pack, actor=actor))
+
+
+@router.get("/triage-protocols", response=dict[str, dict[str, protocols.Question]])
+def read_protocols(request: HttpRequest) -> Any:
+    """Each starts with the question `walks`."""
+    return protocols.PROTOCOLS
+
+
+@router.post(f"{_ONE}/triage", response=CasualtyOut)
+def triage(request: HttpRequest, patient_id: int, body: Assessment) -> CasualtyOut:
+    rest: dict[str, Any] = {"black_status": body.confirm_black, "actor": actor_of(request).name}
+    if body.method != "direct" and body.colour is None:
+        return _shown(casualties.triage_by_protocol(patient_id, body.method, body.answers, **rest))
+    if body.method == "direct" and body.colour is not None:
+        return _shown(casualties.triage_directly(patient_id, body.colour, body.reason, **rest))
+    raise Refused("Give a colour with the method direct, and answers with the others.")
+
+
+@router.get(f"{_ONE}/triage", response=Page[TriageOut])
+def list_triages(request: HttpRequest, patient_id: int, paging: Query[Paging]) -> Any:
+    newest_first = get_patient(patient_id).triages.reverse()
+    return paging.cut(newest_first, lambda rows: [vars(row) | {"at": row.at_s} for row in rows])
+
+
+@router.post(f"{_ONE}/place", response=CasualtyOut)
+def state_area(request: HttpRequest, patient_id: int, body: StatedArea) -> CasualtyOut:
+    return _shown(casualties.state_area(patient_id, body.zone, actor=actor_of(request).name))
+
+
+@router.post(f"{_ONE}/merge", response=CasualtyOut)
+def merge(request: HttpRequest, patient_id: int, body: Twin) -> CasualtyOut:
+    return _shown(merging.merge(patient_id, body.other, actor=actor_of(request).name))
+
+
+@router.post(f"{_ONE}/bring-back", response=CasualtyOut)
+def bring_back(request: HttpRequest, patient_id: int) -> CasualtyOut:
+    return _shown(transports.bring_back(patient_id, actor=actor_of(request).name))
+
+
+@router.post("/transports", response=TransportOut)
+def depart(request: HttpRequest, body: Departure) -> TransportOut:
+    actor = actor_of(request).name
+    left = transports.depart(body.patients, body.vehicle, body.destination, body.departed, actor=actor)
+    return show_transport(left)
+
+
+@router.patch("/transports/{int:transport_id}", response=TransportOut)
+def correct_transport(request: HttpRequest, transport_id: int, body: Correction) -> TransportOut:
+    changes = body.model_dump(exclude_none=True)
+    if "departed" in changes:
+        changes["departed_s"] = changes.pop("departed")
+    return show_transport(transports.correct(transport_id, changes, actor=actor_of(request).name))

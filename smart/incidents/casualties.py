@@ -1,0 +1,163 @@
+"""Enrolling, triaging and placing casualties."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from itertools import count
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Q
+
+from smart.core import clock
+from smart.core.changes import announce, audit
+from smart.core.errors import Conflict, Refused
+from smart.incidents import protocols
+from smart.incidents.models import Casualty, Colour, Incident, Triage, placeholder_name
+from smart.incidents.queries import get_on_site, running_incident
+from smart.packs.actions import adopt_pack
+from smart.packs.models import Pack
+from smart.patients import actions as patients
+from smart.patients.models import Patient
+from smart.patients.queries import current_wearings, get_patient
+from smart.places.positions import place_patient
+from smart.staff.models import Caregiver
+from tracking.models import Zone
+
+_AGE_GROUPS = {"start": "adult", "jumpstart": "child"}
+
+
+@transaction.atomic
+def enrol(
+    number: str, details: dict[str, Any], *, unknown_pack_id: int | None = None, actor: str
+) -> Casualty:
+    """A pack's number, or its location tag's, fits that pack. Any other number is a paper tag."""
+    incident = running_incident(lock=True)
+    pack = (
+        _pack_called(number) if unknown_pack_id is None else adopt_pack(unknown_pack_id, number, actor=actor)
+    )
+    number = _number_for(incident, pack) if pack else _unused(incident, number)
+    details = {"name": placeholder_name(number)} | details
+    patient = patients.enrol(details, pack.number if pack else None, actor=actor)
+    Casualty.objects.filter(patient=patient).update(number=number)
+    record(patient.id, actor, "enrol_casualty", {"number": number, "incident": incident.id})
+    return get_on_site(patient.id)
+
+
+@transaction.atomic
+def triage_by_protocol(
+    patient_id: int,
+    protocol: protocols.Protocol,
+    answers: Mapping[str, str],
+    *,
+    black_status: str | None = None,
+    actor: str,
+) -> Casualty:
+    colour, findings = protocols.decide(protocol, answers)
+    casualty = _triage(patient_id, protocol, colour, findings, black_status, actor)
+    if casualty.patient.age_years is None:
+        # Limits set by hand may contradict those of the age group. That must not hold up a triage.
+        with suppress(Refused):
+            patients.update_details(patient_id, {"age_group": _AGE_GROUPS[protocol]}, actor=actor)
+    return casualty
+
+
+@transaction.atomic
+def triage_directly(
+    patient_id: int, colour: str, reason: str, *, black_status: str | None = None, actor: str
+) -> Casualty:
+    if not reason:
+        raise Refused("A colour that is set directly needs a reason.")
+    return _triage(patient_id, Triage.Method.DIRECT, colour, reason, black_status, actor)
+
+
+@transaction.atomic
+def state_area(patient_id: int, zone_id: str, *, actor: str) -> Casualty:
+    casualty = get_on_site(patient_id)
+    zone = Zone.objects.filter(pk=zone_id).first()
+    if zone is None:
+        raise Refused(f"There is no area {zone_id!r}.")
+    if current_wearings([patient_id]):
+        place_patient(patient_id, zone_id, actor=actor)
+    casualty.stated_area, casualty.stated_area_s = zone.name, clock.now_s()
+    casualty.save(update_fields=["stated_area", "stated_area_s"])
+    record(patient_id, actor, "state_area", {"zone": zone_id})
+    return casualty
+
+
+def follow_patient(patient: Patient, action: str, **_: Any) -> None:
+    """Whoever is enrolled during an incident, by any form or list, is one of its casualties."""
+    if action == "enrol" and (incident := Incident.objects.filter(running=True).first()):
+        _join(incident, patient)
+    elif action in ("update_details", "discharge", "readmit") and Casualty.objects.filter(pk=patient.id):
+        announce_casualties(patient.id)
+
+
+def record(patient_id: int, actor: str, action: str, detail: dict[str, Any]) -> None:
+    audit(actor, action, f"patient:{patient_id}", detail)
+    announce_casualties(patient_id)
+
+
+def announce_casualties(*patient_ids: int) -> None:
+    announce("casualties", *patient_ids)
+    announce("departed", *patient_ids)
+
+
+def _triage(
+    patient_id: int, method: str, colour: str, reason: str, black_status: str | None, actor: str
+) -> Casualty:
+    incident, patient = running_incident(lock=True), get_patient(patient_id, lock=True)
+    if patient.discharged_s is None and not incident.casualties.filter(pk=patient_id).exists():
+        _join(incident, patient)
+    casualty = get_on_site(patient_id)
+    status = black_status if colour == Colour.BLACK else Patient.Status.MONITORED
+    if status is None:
+        raise Conflict("Black silences every alarm of this casualty. Confirm it as dead or expectant.")
+    by = Caregiver.objects.filter(user__username=actor).values_list("name", flat=True).first() or actor
+    casualty.colour, casualty.triaged_s = colour, clock.now_s()
+    casualty.baseline_rate_bpm = casualty.baseline_spo2_percent = casualty.worsened_s = None
+    casualty.worsening = ""
+    casualty.save()
+    Triage.objects.create(
+        patient=patient, at_s=casualty.triaged_s, by=by, method=method, colour=colour, reason=reason
+    )
+    if patient.status != status:
+        patients.set_status(patient_id, status, actor=actor)
+    record(patient_id, actor, "triage", {"method": method, "colour": colour, "reason": reason})
+    return casualty
+
+
+def _join(incident: Incident, patient: Patient) -> None:
+    wearing = current_wearings([patient.id]).get(patient.id)
+    number = _next_use(incident, wearing.pack.number if wearing else f"P{patient.id}")
+    Casualty(patient=patient, incident=incident, number=number).save()
+    announce_casualties(patient.id)
+
+
+def _pack_called(number: str) -> Pack | None:
+    spellings = (Q(number=number), Q(tag_id=number), Q(number__iexact=number), Q(tag__id__iexact=number))
+    return next((pack for called in spellings if (pack := Pack.objects.filter(called).first())), None)
+
+
+def _number_for(incident: Incident, pack: Pack) -> str:
+    if wearing := pack.wearings.filter(ended_s=None).select_related("patient").first():
+        raise Conflict(f"Pack {pack.number} is in use: {wearing.patient.name} wears it.")
+    on_paper = incident.casualties.filter(
+        number__iexact=pack.number, patient__discharged_s=None, patient__wearings=None
+    )
+    if on_paper.exists():
+        raise Conflict(
+            f"Casualty {pack.number} is on the board with a paper tag. Open them to fit this pack."
+        )
+    return _next_use(incident, pack.number)
+
+
+def _next_use(incident: Incident, number: str) -> str:
+    """A pack goes on to other wearers, but a number means one person: 7, then 7-2, 7-3."""
+    uses = (number if use == 1 else f"{number}-{use}" for use in count(1))
+    return next(each for each in uses if not incident.casualties.filter(number__iexact=each).exists())
+
+
+def _unused(incident: Incident, number: str) -> str:
+    if incident.casualties.filter(number__iexact=number).exists():
+        raise Conflict(f"Number {number} has already been given to a casualty of this incident.")
+    return number

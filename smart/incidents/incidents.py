@@ -1,0 +1,163 @@
+"""Starting and ending an incident, and laying out its areas."""
+
+import json
+from dataclasses import replace
+from typing import Any, Literal
+
+import shapely
+from django.db import transaction
+
+from smart.core import clock
+from smart.core.changes import announce, audit
+from smart.core.errors import Conflict, Forbidden, NotFound
+from smart.incidents.casualties import announce_casualties
+from smart.incidents.models import Incident, SetAsidePlan
+from smart.incidents.queries import on_site, running_incident
+from smart.patients import actions as patients
+from smart.staff.models import Caregiver
+from tracking import geo, plan_image, states
+from tracking.actions import load_site
+from tracking.geo import LatLon
+from tracking.models import PlanImage, Site, Zone
+from tracking.queries import site_plan
+from tracking.site_file import parse_site
+from tracking.spec import SiteSpec, TileSource, ZoneSpec
+
+# Name, colour and centre in metres. Casualties flow from west to east.
+AREAS = {
+    "collection": ("Collection point", "", (-36.0, 0.0)),
+    "red": ("Red area", "red", (0.0, 24.0)),
+    "yellow": ("Yellow area", "yellow", (0.0, 0.0)),
+    "green": ("Green area", "green", (0.0, -24.0)),
+    "transport": ("Transport", "blue", (36.0, 0.0)),
+}
+AREA_SIZE_M = (28.0, 20.0)
+
+
+@transaction.atomic
+def start_incident(
+    name: str, plan: Literal["keep", "set_aside"] | None = None, *, administrator: bool, actor: str
+) -> Incident:
+    """Where there is a floor plan already, `plan` must say what becomes of it."""
+    if Incident.objects.filter(running=True).exists():
+        raise Conflict("An incident is running already.")
+    has_plan = Zone.objects.exists() or PlanImage.objects.exists()
+    if has_plan and plan is None:
+        raise Conflict(
+            "There is a floor plan. Say whether to keep it, or set it aside until the incident ends."
+        )
+    incident = Incident.objects.create(name=name, started_s=clock.now_s())
+    if has_plan and plan == "set_aside":
+        if not administrator:
+            raise Forbidden("Only an administrator may set the floor plan aside.")
+        _set_plan_aside(incident, actor)
+    if not has_plan or plan == "set_aside":
+        load_site(_template(name), actor=actor)
+    _record(incident, actor, "start_incident", {"name": name, "plan": plan})
+    return incident
+
+
+@transaction.atomic
+def end_incident(*, discharge: bool = False, administrator: bool, actor: str) -> Incident:
+    """Casualties who are still on site stay enrolled and watched, unless `discharge` is set."""
+    incident = running_incident(lock=True)
+    if set_aside := SetAsidePlan.objects.filter(incident=incident).first():
+        if not administrator:
+            raise Forbidden(
+                "Only an administrator may end this incident, as that brings the floor plan back."
+            )
+        _give_plan_back(set_aside, actor)
+    remaining = list(on_site().values_list("patient_id", flat=True))
+    for patient_id in remaining if discharge else ():
+        patients.discharge(patient_id, actor=actor)
+    incident.running, incident.ended_s = False, clock.now_s()
+    incident.save()
+    announce_casualties(*incident.casualties.values_list("patient_id", flat=True))
+    _record(incident, actor, "end_incident", {"remaining": len(remaining), "discharged": discharge})
+    return incident
+
+
+@transaction.atomic
+def place_area(zone_id: str, centre: LatLon, *, actor: str) -> None:
+    spec = _outdoor_site()
+    spec = replace(spec, origin=spec.origin or centre)
+    _move_area(spec, zone_id, geo.to_metres(spec.origin or centre, centre), actor)
+
+
+@transaction.atomic
+def drag_area(zone_id: str, x_m: float, y_m: float, *, actor: str) -> None:
+    """Until a GPS fix has tied the map to the ground, an area that is dragged is still a sketch."""
+    _move_area(_outdoor_site(), zone_id, (x_m, y_m), actor)
+
+
+def position_of(caregiver_id: int) -> LatLon:
+    caregiver = Caregiver.objects.select_related("tag").filter(id=caregiver_id).first()
+    if caregiver is None:
+        raise NotFound("There is no such caregiver.")
+    if caregiver.tag is None or caregiver.tag.point is None or caregiver.tag.state == states.LOST:
+        raise Conflict(f"There is no fresh GPS position from {caregiver.name}.")
+    return caregiver.tag.point
+
+
+def _template(name: str) -> SiteSpec:
+    site, (width_m, height_m) = Site.objects.first() or Site(), AREA_SIZE_M
+    corners = ((-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5))
+    zones = tuple(
+        ZoneSpec(
+            zone_id,
+            area_name,
+            tuple((x + east * width_m, y + north * height_m) for east, north in corners),
+            colour=colour,
+            sketch=True,
+        )
+        for zone_id, (area_name, colour, (x, y)) in AREAS.items()
+    )
+    tiles = TileSource(**site.tiles) if site.tiles else None
+    return SiteSpec(name, zones, tuning=site.tuning, outdoors=True, tiles=tiles)
+
+
+def _set_plan_aside(incident: Incident, actor: str) -> None:
+    set_aside = SetAsidePlan(incident=incident, site_file=site_plan())
+    if image := PlanImage.objects.first():
+        set_aside.picture, set_aside.picture_place = bytes(image.data), [image.x, image.y, image.width_m]
+        plan_image.remove_image(actor=actor)
+    set_aside.save()
+
+
+def _give_plan_back(set_aside: SetAsidePlan, actor: str) -> None:
+    empty = SiteSpec("Site", (), outdoors=True)
+    load_site(_as_spec(set_aside.site_file) if set_aside.site_file else empty, actor=actor)
+    plan_image.remove_image(actor=actor)
+    if set_aside.picture is not None and set_aside.picture_place is not None:
+        plan_image.store_image(bytes(set_aside.picture), actor=actor)
+        plan_image.place_image(*set_aside.picture_place, actor=actor)
+    set_aside.delete()
+
+
+def _as_spec(site_file: Any) -> SiteSpec:
+    return parse_site(json.dumps(site_file).encode())
+
+
+def _outdoor_site() -> SiteSpec:
+    running_incident(lock=True)
+    plan = site_plan()
+    if plan is None or not plan["outdoors"]:
+        raise Conflict("This incident uses the floor plan, whose rooms are changed under Set-up.")
+    return _as_spec(plan)
+
+
+def _move_area(spec: SiteSpec, zone_id: str, to_m: tuple[float, float], actor: str) -> None:
+    area = next((zone for zone in spec.zones if zone.id == zone_id), None)
+    if area is None:
+        raise NotFound("There is no such area.")
+    centre = shapely.Polygon(area.polygon).centroid
+    east_m, north_m = to_m[0] - centre.x, to_m[1] - centre.y
+    polygon = tuple((round(x + east_m, 1), round(y + north_m, 1)) for x, y in area.polygon)
+    moved = replace(area, polygon=polygon, sketch=area.sketch and spec.origin is None)
+    load_site(replace(spec, zones=tuple(moved if zone is area else zone for zone in spec.zones)), actor=actor)
+    audit(actor, "place_area", f"zone:{zone_id}", {"x": round(to_m[0], 1), "y": round(to_m[1], 1)})
+
+
+def _record(incident: Incident, actor: str, action: str, detail: dict[str, Any]) -> None:
+    audit(actor, action, f"incident:{incident.id}", detail)
+    announce("incident", "current")

@@ -1,0 +1,47 @@
+from django.db.models import QuerySet
+
+from smart.core.errors import Conflict, NotFound
+from smart.incidents.models import Casualty, Incident
+
+
+def running_incident(*, lock: bool = False) -> Incident:
+    incidents = Incident.objects.select_for_update() if lock else Incident.objects.all()
+    incident = incidents.filter(running=True).first()
+    if incident is None:
+        raise Conflict("No incident is running. Start one on the Disaster site page.")
+    return incident
+
+
+def incident_or_latest(incident_id: int | None) -> Incident:
+    incidents = Incident.objects.order_by("-id")
+    incident = (incidents if incident_id is None else incidents.filter(id=incident_id)).first()
+    if incident is None:
+        raise NotFound("There is no such incident.")
+    return incident
+
+
+def all_casualties() -> QuerySet[Casualty]:
+    people = Casualty.objects.filter(merged_into=None).order_by("patient_id")
+    return people.select_related("patient", "transport").prefetch_related("merged")
+
+
+def on_site() -> QuerySet[Casualty]:
+    return all_casualties().filter(incident__running=True, patient__discharged_s=None)
+
+
+def departed() -> QuerySet[Casualty]:
+    return all_casualties().filter(incident__running=True, patient__discharged_s__isnull=False)
+
+
+def get_casualty(patient_id: int) -> Casualty:
+    casualty = all_casualties().filter(incident__running=True, patient_id=patient_id).first()
+    if casualty is None:
+        raise NotFound("There is no such casualty in this incident.")
+    return casualty
+
+
+def get_on_site(patient_id: int) -> Casualty:
+    casualty = get_casualty(patient_id)
+    if casualty.patient.discharged_s is not None:
+        raise Conflict(f"Casualty {casualty.number} has left the site. Bring them back first.")
+    return casualty

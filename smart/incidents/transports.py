@@ -1,0 +1,84 @@
+"""Casualties leaving the site, and putting a mistake right."""
+
+from collections.abc import Collection
+from typing import Any
+
+from django.db import transaction
+
+from smart.core import clock
+from smart.core.changes import audit
+from smart.core.errors import Conflict, NotFound, Refused
+from smart.incidents.casualties import announce_casualties, record
+from smart.incidents.models import Casualty, Incident, Transport
+from smart.incidents.queries import get_casualty, get_on_site, running_incident
+from smart.patients import actions as patients
+
+_CLOCK_SLACK_S = 90.0
+# The first vehicles may have left before anybody opened the laptop.
+_BEFORE_THE_INCIDENT_S = 6 * 3600.0
+
+
+@transaction.atomic
+def depart(
+    patient_ids: Collection[int], vehicle: str, destination: str, departed_s: float | None, *, actor: str
+) -> Transport:
+    """Departure ends the monitoring and frees the packs."""
+    incident = running_incident(lock=True)
+    aboard = [get_on_site(patient_id) for patient_id in sorted(set(patient_ids))]
+    departed_s = clock.now_s() if departed_s is None else _checked_time(incident, departed_s)
+    journey = {"vehicle": vehicle, "destination": destination, "departed_s": departed_s}
+    transport = Transport.objects.create(incident=incident, **journey)
+    for casualty in aboard:
+        casualty.transport = transport
+        casualty.save(update_fields=["transport"])
+        patients.discharge(casualty.pk, actor=actor)
+        record(casualty.pk, actor, "transport", journey | {"transport": transport.id})
+    return transport
+
+
+@transaction.atomic
+def correct(transport_id: int, changes: dict[str, Any], *, actor: str) -> Transport:
+    incident = running_incident(lock=True)
+    transport = incident.transports.filter(id=transport_id).first()
+    if transport is None:
+        raise NotFound("There is no such transport in this incident.")
+    if "departed_s" in changes:
+        _checked_time(incident, changes["departed_s"])
+    before = {column: getattr(transport, column) for column in changes}
+    for column, value in changes.items():
+        setattr(transport, column, value)
+    transport.save()
+    audit(actor, "correct_transport", f"transport:{transport.id}", {"before": before, "after": changes})
+    announce_casualties(*transport.casualties.values_list("patient_id", flat=True))
+    return transport
+
+
+@transaction.atomic
+def bring_back(patient_id: int, *, actor: str) -> Casualty:
+    """They get back the pack that they wore when they left, unless somebody else has had it since."""
+    running_incident(lock=True)
+    casualty = get_casualty(patient_id)
+    patient, transport = casualty.patient, casualty.transport
+    if patient.discharged_s is None:
+        raise Conflict(f"Casualty {casualty.number} is on site.")
+    last = patient.wearings.filter(ended_s__gte=patient.discharged_s - 1).order_by("-id").first()
+    pack_number = (
+        last.pack.number if last and not last.pack.wearings.filter(id__gt=last.id).exists() else None
+    )
+    casualty.transport = None
+    casualty.save(update_fields=["transport"])
+    patients.readmit(patient_id, pack_number, actor=actor)
+    record(patient_id, actor, "bring_back", {"transport": transport and transport.id})
+    if transport and not transport.casualties.exists():
+        transport.delete()
+    return get_on_site(patient_id)
+
+
+def _checked_time(incident: Incident, departed_s: float) -> float:
+    if departed_s > clock.now_s() + _CLOCK_SLACK_S:
+        raise Refused(
+            "That time is in the future. Record a transport when it leaves, as monitoring then ends."
+        )
+    if departed_s < incident.started_s - _BEFORE_THE_INCIDENT_S:
+        raise Refused("That time is more than six hours before the incident started.")
+    return departed_s

@@ -1,0 +1,42 @@
+from datetime import datetime
+from typing import Any
+
+from django.http import Http404
+from django.utils.http import urlencode
+
+from smart.core import clock
+from smart.core.changes import audit
+from smart.core.errors import Refused
+from smart.core.time_zones import time_zone
+from smart.incidents import casualty_list
+from smart.incidents.models import Incident
+from smart.incidents.queries import incident_or_latest
+from smart.live_pages.views import LivePage
+
+
+class FieldPage(LivePage):
+    template_name = "field/page.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(has_had_incident=Incident.objects.exists(), **kwargs)
+
+
+class CasualtyListPage(LivePage):
+    template_name = "field/list.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        try:
+            incident, zone = incident_or_latest(None), time_zone(self.request.GET.get("time_zone", "UTC"))
+        except Refused as error:
+            raise Http404(str(error)) from error
+        rows = casualty_list.lines(incident, zone)
+        audit(self.request.user.get_username(), "view_casualty_list", f"incident:{incident.id}")
+        return super().get_context_data(
+            incident=incident,
+            headings=casualty_list.HEADINGS,
+            rows=rows,
+            tally=casualty_list.tally(rows),
+            made=f"{datetime.fromtimestamp(clock.now_s(), zone):%Y-%m-%d %H:%M %Z}",
+            csv_url=f"/api/v1/casualties.csv?incident={incident.id}&{urlencode({'time_zone': zone.key})}",
+            **kwargs,
+        )

@@ -1,0 +1,185 @@
+"""Turns the frames that packs have sent into stream entries and acknowledgements, many packs at a time."""
+
+import math
+import sys
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from smart.core.rows import values_in_one_fetch
+from smart.intake import acknowledgements
+from smart.packs import last_heard
+from smart.packs.frames import PackFrame, pack_frame
+from smart.packs.pack_clock import CURRENT_LAG_S, BootClock, first_clock
+from smart.patients.models import Wearing
+from smart.recordings import streams
+from smart.recordings.windows import RECENT_FRAME_S
+
+_MAX_CLOCKS_IN_MEMORY = 8
+_IN_CONTACT_LAG_S = 10.0
+_MOST_PUT_OFF_FRAMES = 1000
+
+
+@dataclass(eq=False)
+class Sender:
+    """What intake remembers of one socket."""
+
+    pack_id: int
+    clocks: dict[str, BootClock] = field(default_factory=dict)
+    held: dict[str, list[PackFrame]] = field(default_factory=dict)
+    # Old frames that are on the server's clock, and wait for their turn.
+    put_off: list[PackFrame] = field(default_factory=list)
+
+
+@dataclass
+class Delivery:
+    """What came over one socket since the last batch, and then the answer: each boot's settled `seq`."""
+
+    sender: Sender
+    frames: list[PackFrame] = field(default_factory=list)
+    refused: list[tuple[str, int]] = field(default_factory=list)
+    acks: dict[str, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class _Span:
+    wearing_id: int
+    patient_id: int
+    shard: int
+    from_s: float
+    until_s: float | None
+
+
+def take_in(deliveries: Sequence[Delivery], now_s: float, most_old_frames: int = sys.maxsize) -> None:
+    """When this returns, every frame that `acks` covers would survive the death of every process."""
+    worn = _spans([delivery.sender.pack_id for delivery in deliveries], ended_s=None)
+    placed = _present_first(deliveries, now_s, most_old_frames)
+    _add_past_spans(worn, deliveries, placed, now_s)
+
+    heard: dict[int, last_heard.Heard] = {}
+    fixes: dict[int, last_heard.PackFix] = {}
+    boots: list[tuple[Delivery, acknowledgements.BootEntries]] = []
+    for delivery, frames in zip(deliveries, placed, strict=True):
+        sender = delivery.sender
+        entries = defaultdict(list)
+        # The least of a batch, so that a frame that is still in hand is not passed over.
+        oldest_seqs: dict[str, int] = {}
+        for frame in frames:
+            oldest_seqs[frame.boot] = min(frame.oldest_seq, oldest_seqs.get(frame.boot, frame.oldest_seq))
+            entries[frame.boot].append(_entry(frame, sender.pack_id, worn[sender.pack_id], now_s))
+            if frame.lag_s <= _IN_CONTACT_LAG_S:
+                heard[sender.pack_id] = last_heard.Heard(
+                    now_s, frame.ecg is not None, frame.spo2_percent, frame.pulse_bpm, frame.battery_percent
+                )
+                if frame.gps:
+                    fixes[sender.pack_id] = last_heard.PackFix(now_s, *frame.gps)
+        for boot, seq in delivery.refused:
+            entries[boot].append((seq, "", "", b""))
+        boots += [
+            (
+                delivery,
+                acknowledgements.BootEntries(
+                    sender.pack_id, boot, sender.clocks.get(boot), listed, oldest_seqs.get(boot, 0)
+                ),
+            )
+            for boot, listed in entries.items()
+        ]
+        while len(sender.clocks) > _MAX_CLOCKS_IN_MEMORY:
+            del sender.clocks[min(sender.clocks, key=lambda boot: sender.clocks[boot].newest_arrived_s)]
+
+    settled = acknowledgements.settle([entries for _, entries in boots])
+    last_heard.note_heard(heard)
+    last_heard.note_fixes(fixes)
+    for (delivery, boot_entries), acked_seq in zip(boots, settled, strict=True):
+        if acked_seq >= 0:
+            delivery.acks[boot_entries.boot] = acked_seq
+
+
+def _present_first(deliveries: Sequence[Delivery], now_s: float, room: int) -> list[list[PackFrame]]:
+    """Backlogs are let through a little at a time, so that they never queue ahead of anybody's present."""
+    taken = []
+    for delivery in deliveries:
+        sender, frames = delivery.sender, _on_server_clock(delivery, now_s)
+        old = [frame for frame in frames if frame.lag_s > RECENT_FRAME_S]
+        if sender.put_off or len(old) > room:
+            waiting = sender.put_off + old
+            count = max(room, len(waiting) - _MOST_PUT_OFF_FRAMES)
+            old, sender.put_off = waiting[:count], waiting[count:]
+            frames = old + [frame for frame in frames if frame.lag_s <= RECENT_FRAME_S]
+        room = max(0, room - len(old))
+        taken.append(frames)
+    return taken
+
+
+def _on_server_clock(delivery: Delivery, now_s: float) -> list[PackFrame]:
+    """Return the frames whose boot's clock is known. The others stay held, and unacknowledged."""
+    sender, placed = delivery.sender, []
+    for frame in delivery.frames:
+        sender.held.setdefault(frame.boot, []).append(frame)
+    # The boot that is sending the present goes first: earlier boots are placed by it.
+    for boot in sorted(sender.held, key=lambda boot: abs(sender.held[boot][-1].lag_s)):
+        others = (clock for other, clock in sender.clocks.items() if other != boot)
+        live_boot = next((clock for clock in others if clock.is_live(now_s)), None)
+        clock = sender.clocks.get(boot) or acknowledgements.stored_clock(sender.pack_id, boot)
+        if clock is None:
+            worn_since_s = _first_worn_s(sender.pack_id)
+            clock = first_clock(
+                sender.held[boot], live_boot=live_boot, worn_since_s=worn_since_s, now_s=now_s
+            )
+        if clock is not None:
+            sender.clocks[boot] = clock
+            for frame in sender.held.pop(boot):
+                frame.t_s = clock.place(frame, is_earlier_boot=live_boot is not None)
+                placed.append(frame)
+    return placed
+
+
+def _entry(frame: PackFrame, pack_id: int, spans: list[_Span], now_s: float) -> tuple[int, str, str, bytes]:
+    span = next((span for span in spans if _covers(span, frame, now_s)), None)
+    frame.wearing_id = span.wearing_id if span else None
+    channel = ""
+    if frame.lag_s <= CURRENT_LAG_S:
+        if not any(each.until_s is None for each in spans):
+            channel = streams.wave_channel(f"pack:{pack_id}")
+        elif span and span.until_s is None:
+            channel = streams.wave_channel(f"patient:{span.patient_id}")
+    return frame.seq, streams.key(span.shard) if span else "", channel, pack_frame(frame)
+
+
+def _covers(span: _Span, frame: PackFrame, now_s: float) -> bool:
+    if span.until_s is not None:
+        return span.from_s <= frame.t_s < span.until_s
+    # A wearing that starts in the future means that the server's clock was set back.
+    return frame.t_s >= span.from_s or (span.from_s > now_s + CURRENT_LAG_S and frame.lag_s <= CURRENT_LAG_S)
+
+
+def _add_past_spans(
+    worn: dict[int, list[_Span]], deliveries: Sequence[Delivery], placed: list[list[PackFrame]], now_s: float
+) -> None:
+    """A backlog may have been recorded on someone who has since taken the pack off."""
+    unclaimed = [
+        (delivery.sender.pack_id, frame.t_s)
+        for delivery, frames in zip(deliveries, placed, strict=True)
+        for frame in frames
+        if not any(_covers(span, frame, now_s) for span in worn[delivery.sender.pack_id])
+    ]
+    if unclaimed:
+        pack_ids, times_s = zip(*unclaimed, strict=True)
+        for pack_id, spans in _spans(list(set(pack_ids)), ended_s__gt=min(times_s)).items():
+            worn[pack_id] += spans
+
+
+def _spans(pack_ids: list[int], **ending: float | None) -> dict[int, list[_Span]]:
+    rows = values_in_one_fetch(
+        Wearing.objects.filter(pack_id__in=pack_ids, **ending),
+        *("pack_id", "id", "patient_id", "shard", "samples_from_s", "ended_s"),
+    )
+    spans = defaultdict(list)
+    for pack_id, wearing_id, patient_id, shard, from_s, until_s in rows:
+        spans[pack_id].append(_Span(wearing_id, patient_id, shard, from_s, until_s))
+    return spans
+
+
+def _first_worn_s(pack_id: int) -> float:
+    first = Wearing.objects.filter(pack_id=pack_id).order_by("id").values_list("samples_from_s", flat=True)
+    return first.first() or math.inf

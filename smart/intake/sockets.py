@@ -1,0 +1,181 @@
+"""`/ws/pack/`. A bare ASGI handler, because a Channels consumer costs twice as much for each message."""
+
+import asyncio
+import contextlib
+import logging
+import time
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass, field
+from typing import Any
+from urllib.parse import parse_qs
+
+import msgspec
+from django.db import Error
+
+from smart.core import clock, counters
+from smart.core.rates import Allowance
+from smart.core.rows import values_in_one_fetch
+from smart.core.threads import DatabaseThread
+from smart.intake.batches import Delivery, Sender, take_in
+from smart.machine import overload
+from smart.packs.actions import recognise_pack
+from smart.packs.frames import BadFrame, PackFrame, parse_frame
+from smart.packs.models import Pack
+
+MAX_UNSETTLED_FRAMES = 5000
+MAX_BOOTS_AT_ONCE = 32
+MAX_SOCKETS_OF_A_PACK = 4
+FRAMES_PER_S, FRAMES_AT_ONCE = 500, 20_000
+_BATCH_EVERY_S = 0.1
+_OLD_FRAMES_IN_A_BATCH = 150
+_TOKENS_EVERY_S = 2.0
+_REVOKED = 4401
+_SUBPROTOCOL = "smart-pack"
+_TRY_AGAIN_LATER = 4013
+
+_Message = dict[str, Any]
+_logger = logging.getLogger(__name__)
+
+
+@dataclass(eq=False)
+class _Socket:
+    sender: Sender
+    token_digest: str
+    send: Callable[[_Message], Awaitable[None]]
+    frames: list[PackFrame] = field(default_factory=list)
+    refused: list[tuple[str, int]] = field(default_factory=list)
+    last_boot: str | None = None
+    is_open: bool = True
+
+    async def say(self, answer: _Message) -> None:
+        if self.is_open:
+            await self.send({"type": "websocket.send", "text": msgspec.json.encode(answer).decode()})
+
+    async def close(self, cause: str, code: int = _TRY_AGAIN_LATER) -> None:
+        """The pack keeps what was not acknowledged, and sends it again."""
+        await self.say({"error": cause, "seq": None})
+        if self.is_open:
+            self.is_open = False
+            await self.send({"type": "websocket.close", "code": code})
+
+
+class PackSockets:
+    def __init__(self) -> None:
+        self._intake_thread = DatabaseThread("intake")
+        self._login_thread = DatabaseThread("pack-login")
+        self._waiting: set[_Socket] = set()
+        self._open: dict[int, list[_Socket]] = {}
+        self._allowances: dict[int, Allowance] = {}
+        self._loops: list[asyncio.Task[None]] = []
+
+    async def __call__(
+        self,
+        scope: _Message,
+        receive: Callable[[], Awaitable[_Message]],
+        send: Callable[[_Message], Awaitable[None]],
+    ) -> None:
+        await receive()
+        pack = await self._login_thread.run(recognise_pack, *_credentials(scope))
+        if pack is None:
+            await send({"type": "websocket.close"})
+            return
+        await send(
+            {"type": "websocket.accept", "subprotocol": _SUBPROTOCOL if _offered_token(scope) else None}
+        )
+        if not self._loops or any(each.done() for each in self._loops):
+            for each in self._loops:
+                each.cancel()
+            self._loops = [
+                asyncio.create_task(loop()) for loop in (self._settle_for_ever, self._watch_tokens)
+            ]
+        socket, own = _Socket(Sender(pack.id), pack.token_digest, send), self._open.setdefault(pack.id, [])
+        own.append(socket)
+        self._allowances.setdefault(pack.id, Allowance(FRAMES_PER_S, FRAMES_AT_ONCE))
+        try:
+            for oldest in own[:-MAX_SOCKETS_OF_A_PACK]:
+                await oldest.close(f"a pack may have {MAX_SOCKETS_OF_A_PACK} sockets open")
+            while (message := await receive())["type"] == "websocket.receive" and socket.is_open:
+                await self._read(socket, message.get("text") or message.get("bytes") or "")
+        finally:
+            socket.is_open = False
+            own.remove(socket)
+
+    async def _watch_tokens(self) -> None:
+        while True:
+            await asyncio.sleep(_TOKENS_EVERY_S)
+            sockets = [socket for own in self._open.values() for socket in own]
+            with contextlib.suppress(Error):
+                rows = await self._login_thread.run(values_in_one_fetch, Pack.objects.all(), "token_digest")
+                valid = {digest for (digest,) in rows}
+                for socket in sockets:
+                    if socket.token_digest not in valid:
+                        await socket.close("this token has been revoked", _REVOKED)
+
+    async def _read(self, socket: _Socket, message: str | bytes) -> None:
+        if not self._allowances[socket.sender.pack_id].take():
+            counters.count("frames", "too_fast")
+            await socket.close(f"over {FRAMES_PER_S} frames a second; send the rest more slowly")
+            return
+        try:
+            frame = parse_frame(message, clock.now_s())
+        except BadFrame as bad:
+            counters.count("frames", "bad")
+            boot = bad.boot or socket.last_boot
+            if boot is not None and bad.seq is not None:
+                socket.refused.append((boot, bad.seq))
+            await socket.say({"error": str(bad), "seq": bad.seq})
+        else:
+            socket.frames.append(frame)
+            socket.last_boot = frame.boot
+        self._waiting.add(socket)
+        if len(socket.frames) + len(socket.refused) > MAX_UNSETTLED_FRAMES:
+            await socket.close(f"over {MAX_UNSETTLED_FRAMES} frames are waiting; send the rest more slowly")
+
+    async def _settle_for_ever(self) -> None:
+        while True:
+            pause = asyncio.create_task(asyncio.sleep(_BATCH_EVERY_S))
+            started_s = time.monotonic()
+            if self._waiting:
+                await self._settle_batch()
+            await pause
+            if (took_s := time.monotonic() - started_s) > 5 * _BATCH_EVERY_S:
+                await self._intake_thread.run(overload.note_intake_round, took_s)
+
+    async def _settle_batch(self) -> None:
+        sockets, self._waiting = self._waiting, set()
+        deliveries = {socket: Delivery(socket.sender, socket.frames, socket.refused) for socket in sockets}
+        for socket in sockets:
+            socket.frames, socket.refused = [], []
+        try:
+            await self._intake_thread.run(
+                take_in, list(deliveries.values()), clock.now_s(), _OLD_FRAMES_IN_A_BATCH
+            )
+        except Exception as error:
+            _logger.error("frames could not be stored: %s", type(error).__name__, exc_info=True)
+            for socket in sockets:
+                await socket.close("the server cannot store frames just now")
+            return
+        counters.count("frames", "taken", sum(len(each.frames) for each in deliveries.values()))
+        for socket, delivery in deliveries.items():
+            for boot, seq in delivery.acks.items():
+                await socket.say({"ack": seq, "boot": boot})
+            if len(socket.sender.held) > MAX_BOOTS_AT_ONCE:
+                await socket.close(f"over {MAX_BOOTS_AT_ONCE} new boots at once; send one at a time")
+            elif (socket.sender.held or socket.sender.put_off) and socket.is_open:
+                self._waiting.add(socket)
+
+
+def _offered_token(scope: _Message) -> str:
+    """A browser cannot set a header, so it offers the token as a second subprotocol."""
+    offered = scope.get("subprotocols") or []
+    return offered[1] if len(offered) == 2 and offered[0] == _SUBPROTOCOL else ""
+
+
+def _credentials(scope: _Message) -> tuple[str, str, str]:
+    scheme, _, token = dict(scope["headers"]).get(b"authorization", b"").decode("latin-1").partition(" ")
+    number = parse_qs(scope["query_string"].decode("latin-1")).get("number", [""])[0]
+    return (
+        token.strip() if scheme.lower() == "bearer" else _offered_token(scope),
+        number,
+        (scope.get("client") or [""])[0],
+    )

@@ -1,0 +1,90 @@
+"""What the hospital is to be told. An alarm's message is queued in the transaction that changes the alarm."""
+
+from typing import Any
+
+from smart.alarms.models import Alarm
+from smart.core import clock, counters
+from smart.integrations.models import Link, Outgoing, Told
+from smart.integrations.pcd import control_id
+from smart.integrations.settings import HL7_OUT
+from smart.machine import disk
+from smart.patients.models import Wearing
+from smart.recordings import vitals
+
+_MEASURES = ("heart_rate", "spo2", "pulse")
+_VITALS_KEPT_S = 3 * 86_400
+_COMPARED = ("state", "inactivation", "priority")
+
+
+def note_alarm(alarm: Alarm, **_: Any) -> None:
+    if not Link.objects.filter(kind=HL7_OUT, enabled=True).exists():
+        return
+    told = Told.objects.filter(link_id=HL7_OUT, alarm=alarm).first()
+    before, now = told.facts if told else None, _standing(alarm)
+    if now["state"] == "inactive" if before is None else all(before[key] == now[key] for key in _COMPARED):
+        return
+    phase, now_s = _phase(before, now), clock.now_s()
+    facts = now | {
+        "phase": phase,
+        "at": {"start": alarm.raised_s, "end": alarm.cleared_s}.get(phase) or now_s,
+        "kind": alarm.kind,
+        "title": alarm.traits.title,
+        "reason": alarm.reason,
+        "technical": alarm.traits.technical,
+        "first": before and before["first"],
+    }
+    present = _present(patient_id=alarm.patient_id).get(alarm.patient_id, {}) if alarm.patient_id else {}
+    # The numbers of this moment say nothing about something that was found late.
+    facts |= present | (dict.fromkeys(_MEASURES) if alarm.late else {})
+    outgoing = Outgoing.objects.create(
+        link_id=HL7_OUT, patient_id=alarm.patient_id, facts=facts, made_s=now_s
+    )
+    if told and now["state"] == "inactive":
+        told.delete()
+    else:
+        kept = now | {"first": facts["first"] or control_id(outgoing)}
+        Told.objects.update_or_create(link_id=HL7_OUT, alarm=alarm, defaults={"facts": kept})
+
+
+def note_vitals(now_s: float) -> None:
+    old = Outgoing.objects.filter(link_id=HL7_OUT, is_routine=True).order_by("id")
+    stale_ids = [
+        id for id, made_s in old.values_list("id", "made_s")[:2000] if made_s < now_s - _VITALS_KEPT_S
+    ]
+    counters.count(
+        "drops", "hl7_messages", Outgoing.objects.filter(id__in=stale_ids).delete()[0] if stale_ids else 0
+    )
+    if not disk.is_full():
+        Outgoing.objects.bulk_create(
+            Outgoing(link_id=HL7_OUT, patient_id=patient_id, is_routine=True, facts=facts, made_s=now_s)
+            for patient_id, facts in _present().items()
+        )
+
+
+def _present(**which: int | None) -> dict[int, dict[str, Any]]:
+    worn = list(Wearing.objects.filter(ended_s=None, **which).select_related("pack__tag"))
+    fresh = vitals.read({each.id: each.patient_id for each in worn})
+    return {
+        each.patient_id: {name: fresh.get(each.patient_id, {}).get(name) for name in _MEASURES}
+        | {"pack": each.pack.number, "zone": each.pack.tag and each.pack.tag.current_zone_id}
+        for each in worn
+    }
+
+
+def _standing(alarm: Alarm) -> dict[str, Any]:
+    is_latched = alarm.latches and alarm.state != Alarm.State.CLOSED
+    inactivation = {"calling": "enabled", "silenced": "alarm-paused"}.get(alarm.state, "alert-acknowledged")
+    state = "active" if alarm.cleared_s is None else "latched" if is_latched else "inactive"
+    return {
+        "state": state,
+        "inactivation": "enabled" if state == "inactive" else inactivation,
+        "priority": alarm.priority,
+    }
+
+
+def _phase(before: dict[str, Any] | None, now: dict[str, Any]) -> str:
+    if before is None:
+        return "start"
+    if before["state"] != now["state"]:
+        return "continue" if now["state"] == "active" else "reset" if before["state"] == "latched" else "end"
+    return "escalate" if now["priority"] > before["priority"] else "update"
