@@ -12,8 +12,8 @@ from smart.core.errors import Refused
 from smart.core.schemas import Body
 from smart.machine import overload
 from smart.monitoring.api import Ecg, Span
-from smart.monitoring.shown import answer_with_samples, show_segments
 from smart.patients.queries import get_patient
+from smart.shown.waveforms import answer_with_samples, show_segments
 
 router = Router(tags=["advice"])
 _ONE = "/patients/{int:patient_id}"

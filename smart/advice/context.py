@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from django.db import transaction
 
 from analysis.advice.results import Motion
-from smart.alarms import actions
 from smart.alarms.kinds import KINDS
 from smart.alarms.models import Alarm
+from smart.calling import actions
 
 _FAST = ("tachycardia", "extreme_tachycardia", "pulse_high")
 # A fast rate is left out: it outlasts any walk.

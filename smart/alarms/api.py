@@ -4,9 +4,14 @@ from django.http import HttpRequest, HttpResponse
 from ninja import Query, Router
 from pydantic import BaseModel, Field
 
-from smart.alarms import responses
 from smart.alarms.models import OPEN_STATES, Alarm, Strip
-from smart.alarms.shown import (
+from smart.calling import responses
+from smart.core import roles
+from smart.core.access import actor_of, caregiver_of
+from smart.core.errors import Forbidden, NotFound
+from smart.core.schemas import Body, Page, Paging, Text
+from smart.patients.queries import get_patient
+from smart.shown.alarms import (
     AlarmOut,
     OverruledOut,
     StripOut,
@@ -15,12 +20,7 @@ from smart.alarms.shown import (
     show_overruled,
     show_strip,
 )
-from smart.core import roles
-from smart.core.access import actor_of, caregiver_of
-from smart.core.errors import Forbidden, NotFound
-from smart.core.schemas import Body, Page, Paging, Text
-from smart.monitoring.shown import answer_with_samples
-from smart.patients.queries import get_patient
+from smart.shown.waveforms import answer_with_samples
 
 router = Router(tags=["alarms"])
 _ONE = "/alarms/{int:alarm_id}"

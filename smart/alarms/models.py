@@ -1,8 +1,11 @@
+from enum import StrEnum
+
 from django.db import models
 
 from analysis import Kind
 from analysis.repeats import MEASURES
 from smart.alarms.kinds import KINDS, AlarmKind, Priority
+from smart.core.site_settings import SiteSettings
 
 BACKLOG = "backlog"
 
@@ -82,6 +85,9 @@ class Alarm(models.Model):
     def traits(self) -> AlarmKind:
         return KINDS[self.kind]
 
+    def qualified_roles(self, rules: SiteSettings) -> tuple[str, ...]:
+        return rules.technical_roles if self.traits.technical else rules.clinical_roles
+
     @property
     def course(self) -> str:
         """Its repeats and its worst value in words, or nothing while there are neither."""
@@ -158,3 +164,13 @@ class StripChunk(models.Model):
     channel = models.CharField(max_length=10)
     start_s = models.FloatField()
     data = models.BinaryField()
+
+
+class Result(StrEnum):
+    RESPONDED = "responded"
+    UNAVAILABLE = "unavailable"
+    FORWARDED = "forwarded"
+    DEFERRED = "deferred"
+    NO_ANSWER = "no_answer"
+    UNREACHABLE = "unreachable"
+    WITHDRAWN = "withdrawn"

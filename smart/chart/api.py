@@ -18,9 +18,9 @@ from smart.core import clock
 from smart.core.access import actor_of
 from smart.core.errors import NotFound, Refused
 from smart.core.schemas import Body, Page, Paging, Text
-from smart.monitoring.shown import answer_with_samples
 from smart.patients.models import Patient
 from smart.patients.queries import enrolled, get_patient
+from smart.shown.waveforms import answer_with_samples
 
 router = Router(tags=["chart"])
 _ONE = "/patients/{int:patient_id}"

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 from pydantic import BaseModel
 
-from smart.alarms.models import Alarm, Call
-from smart.alarms.routing import Result
+from smart.alarms.models import Alarm, Call, Result
 from smart.core import audit_log
 from smart.core.changes import SYSTEM
 from smart.staff.models import Caregiver

@@ -22,7 +22,7 @@ from smart.core.errors import NotFound
 from smart.core.schemas import explain
 from smart.patients.models import Patient
 from smart.patients.queries import get_patient
-from smart.patients.shown import show_patients
+from smart.shown.patients import show_patients
 
 _MOST_ALARMS = 30
 _MOST_NOTES = 100

@@ -20,6 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     open_database()
+    from smart.care import caregivers
     from smart.staff import actions
     from smart.staff.models import Caregiver
 
@@ -29,7 +30,7 @@ def run(args: argparse.Namespace) -> None:
             actions.make_administrator(caregiver, password, actor=actor)
         else:
             name = args.name or args.username
-            actions.add_caregiver(
+            caregivers.add_caregiver(
                 username=args.username,
                 password=password,
                 name=name,

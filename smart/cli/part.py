@@ -67,7 +67,7 @@ def _run_role(role: str, args: argparse.Namespace) -> None:
     elif role == "jobs":
         parts.run_jobs_worker(args.name)
     elif role == "links":
-        from smart.integrations.runner import Runner
+        from smart.adapters.runner import Runner
 
         Runner(args.name, (names.from_here(args.host), args.udp_port)).run(stop_on_signals())
     elif role == "listener":

@@ -5,12 +5,11 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from pydantic import BaseModel
 
+from smart.care import caregivers, packs, patients
+from smart.care.tag_claims import claim_tag
 from smart.core.changes import audit, gathering_announcements
 from smart.core.errors import Conflict, Refused
 from smart.imports.entries import Entry
-from smart.packs import actions as packs
-from smart.patients import actions as patients
-from smart.places.wearables import claim_tag
 from smart.staff import actions as staff
 from smart.staff.passwords import easy_password
 from tracking import actions as tracking
@@ -63,9 +62,9 @@ def _new_user(entry: Entry, secrets: list[Secret]) -> User:
 def _apply_caregiver(entry: Entry, user: User | None, actor: str) -> None:
     values = entry.values
     if user is not None:
-        staff.hire(user, name=values["name"], role=values["role"], tag_id=values.get("tag"), actor=actor)
+        caregivers.hire(user, name=values["name"], role=values["role"], tag_id=values.get("tag"), actor=actor)
     elif entry.target_id is not None:
-        staff.update_caregiver(entry.target_id, entry.changes, actor=actor)
+        caregivers.update_caregiver(entry.target_id, entry.changes, actor=actor)
 
 
 def _apply_pack(entry: Entry, secrets: list[Secret], actor: str) -> None:

@@ -4,16 +4,19 @@ from django.http import HttpRequest, HttpResponse
 from ninja import Query, Router
 from pydantic import BaseModel, Field
 
+from smart.care import casualties, incidents, merging, transports
 from smart.core import time_zones
 from smart.core.access import actor_of
 from smart.core.changes import audit
 from smart.core.errors import Refused
 from smart.core.schemas import Body, Label, Name, Page, Paging, Text
 from smart.core.spreadsheet import csv_response
-from smart.incidents import casualties, casualty_list, incidents, merging, protocols, transports
+from smart.incidents import casualty_list, protocols
 from smart.incidents.models import Casualty, Incident
 from smart.incidents.queries import all_casualties, incident_or_latest
-from smart.incidents.shown import (
+from smart.patients.api import Details
+from smart.patients.queries import get_patient
+from smart.shown.incidents import (
     CasualtyOut,
     IncidentOut,
     TransportOut,
@@ -21,8 +24,6 @@ from smart.incidents.shown import (
     show_incidents,
     show_transport,
 )
-from smart.patients.api import Details
-from smart.patients.queries import get_patient
 from tracking.geo import LatLon
 
 router = Router(tags=["field"])

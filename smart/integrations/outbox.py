@@ -16,7 +16,7 @@ _VITALS_KEPT_S = 3 * 86_400
 _COMPARED = ("state", "inactivation", "priority")
 
 
-def note_alarm(alarm: Alarm, **_: Any) -> None:
+def note_alarm(alarm: Alarm) -> None:
     if not Link.objects.filter(kind=HL7_OUT, enabled=True).exists():
         return
     told = Told.objects.filter(link_id=HL7_OUT, alarm=alarm).first()

@@ -12,12 +12,12 @@ from django.contrib.sessions.models import Session
 from django.utils import timezone
 from redis import RedisError
 
+from smart.care.caregivers import hear_phones
 from smart.core import clock, roles
 from smart.core.changes import EVENTS_GROUP
 from smart.core.threads import DatabaseThread
 from smart.live_pages import state
 from smart.phone import lock, ringing
-from smart.staff.actions import hear_phones
 
 # A new SpO2 waits up to this long, of the 1.5 s that it has to reach the page.
 _VITALS_EVERY_S = 0.7

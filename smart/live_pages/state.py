@@ -10,21 +10,21 @@ from redis import RedisError
 
 from smart.advice import latest
 from smart.alarms.models import OPEN_STATES
-from smart.alarms.shown import all_alarms, show_alarms
 from smart.core.models import Event
 from smart.core.rows import values_in_one_fetch
-from smart.incidents import shown as field
 from smart.machine import overload
 from smart.monitoring import watchdog
 from smart.packs import last_heard
 from smart.packs.models import Pack, UnknownPack
-from smart.packs.shown import show_packs, show_unknown_packs
 from smart.patients.models import Wearing
 from smart.patients.queries import enrolled
-from smart.patients.shown import show_records
-from smart.places.shown import show_detectors, show_equipment, show_plan, show_tags
 from smart.recordings import vitals
-from smart.staff.shown import all_caregivers, show_caregivers
+from smart.shown import incidents as field
+from smart.shown.alarms import all_alarms, show_alarms
+from smart.shown.caregivers import all_caregivers, show_caregivers
+from smart.shown.packs import show_packs, show_unknown_packs
+from smart.shown.patients import show_records
+from smart.shown.places import show_detectors, show_equipment, show_plan, show_tags
 from tracking.models import Detector, Equipment, Tag
 
 State = dict[str, dict[str, Any]]

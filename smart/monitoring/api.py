@@ -7,9 +7,9 @@ from pydantic import BaseModel, Field
 from smart.core import clock
 from smart.core.errors import Refused
 from smart.core.schemas import Page, Paging
-from smart.monitoring.shown import EcgSegment, PlethSegment, answer_with_samples, show_segments
 from smart.patients.queries import get_patient
 from smart.recordings import archive
+from smart.shown.waveforms import EcgSegment, PlethSegment, answer_with_samples, show_segments
 
 MAX_VALUES = 2_000_000
 router = Router(tags=["signals"])

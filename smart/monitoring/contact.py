@@ -2,9 +2,9 @@
 
 from django.db import transaction
 
-from smart.alarms import actions
 from smart.alarms.kinds import NO_CONTACT
 from smart.alarms.models import Alarm
+from smart.calling import actions
 from smart.core import site_settings
 from smart.packs import last_heard
 from smart.patients.models import Wearing

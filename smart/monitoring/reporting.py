@@ -4,9 +4,9 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from analysis import Condition, Kind, Overruled, repeats
-from smart.alarms import actions
 from smart.alarms.kinds import ANALYSIS_FAILED, KINDS
 from smart.alarms.models import BACKLOG, Alarm
+from smart.calling import actions
 from smart.monitoring.shard_analysis import LIVE, ShardAnalysis, Wearer
 from smart.recordings.windows import ANALYSIS_SETTLES_S
 

@@ -8,8 +8,8 @@ from django.db.models import QuerySet
 
 import analysis
 from analysis import Condition, Findings, Frame, Kind, Limits, Overruled, Passage, Reading
-from smart.alarms.actions import LATE_AFTER_S
 from smart.alarms.models import BACKLOG
+from smart.calling.actions import LATE_AFTER_S
 from smart.core import site_settings
 from smart.monitoring.lanes import Lanes
 from smart.packs.frames import PackFrame

@@ -6,21 +6,20 @@ import time
 
 from smart.advice import tasks as advice
 from smart.alarms import strips
-from smart.alarms.actions import sweep_alarms
+from smart.calling.actions import sweep_alarms
+from smart.care.caregivers import sweep_silent_phones
+from smart.care.patients import sweep_silences
+from smart.care.positions import sweep_pack_fixes
 from smart.chart import trends
 from smart.core import clock, parts, viewing
 from smart.core.attempts import attempt, attempt_all
-from smart.incidents import retriage
 from smart.machine import clock_steps, disk
-from smart.monitoring import leases, tasks, watchdog
+from smart.monitoring import leases, retriage, tasks, watchdog
 from smart.monitoring.contact import sweep_silent_packs
-from smart.patients.actions import sweep_silences
+from smart.monitoring.departures import sweep_departures
 from smart.phone import push
-from smart.places.departures import sweep_departures
-from smart.places.positions import sweep_pack_fixes
 from smart.recordings.archiver import ARCHIVE_EVERY_S
 from smart.recordings.models import Shard
-from smart.staff.actions import sweep_silent_phones
 from tracking import actions as tracking
 
 # After a start, a pause or a jump of the clock, packs need a moment to be heard again.

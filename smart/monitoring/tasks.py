@@ -12,10 +12,10 @@ from django.utils import timezone
 
 from smart.advice import latest
 from smart.alarms import strips
+from smart.care import erasing
 from smart.celery import ANALYSIS_QUEUE, JOBS_QUEUE, app, own_queue, part_name
 from smart.core import clock, parts
 from smart.core.models import Event
-from smart.machine import erasing
 from smart.monitoring.leases import LEASE_S, Lease, LeaseLost
 from smart.monitoring.shard_server import ShardServer
 from smart.packs.actions import forget_unknown_packs

@@ -4,7 +4,6 @@ import time
 
 from django.db.models import Min
 
-from smart.alarms import actions
 from smart.alarms.kinds import (
     ANALYSIS_BEHIND,
     CLOCK_JUMPED,
@@ -15,6 +14,7 @@ from smart.alarms.kinds import (
     PART_FAILED,
 )
 from smart.alarms.models import Alarm
+from smart.calling import actions
 from smart.core import broker, parts
 from smart.core.models import Part
 from smart.integrations import state as links

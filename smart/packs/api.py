@@ -4,11 +4,11 @@ from django.http import HttpRequest
 from ninja import Query, Router
 from pydantic import BaseModel, Field
 
+from smart.care import packs, pairing
 from smart.core.access import actor_of, administrator_of
 from smart.core.schemas import Body, Label, Page, Paging
-from smart.packs import actions, pairing
 from smart.packs.models import Pack, UnknownPack
-from smart.packs.shown import PackOut, UnknownPackOut, show_packs, show_unknown_packs
+from smart.shown.packs import PackOut, UnknownPackOut, show_packs, show_unknown_packs
 
 router = Router(tags=["packs"])
 # A run is one transaction, and alarms wait for it.
@@ -56,7 +56,7 @@ def list_packs(request: HttpRequest, paging: Query[Paging]) -> Any:
 
 @router.post("/packs", response=PackWithToken)
 def add_pack(request: HttpRequest, body: NewPack) -> PackWithToken:
-    return _with_token(*actions.add_pack(body.number, body.tag, actor=actor_of(request).name))
+    return _with_token(*packs.add_pack(body.number, body.tag, actor=actor_of(request).name))
 
 
 @router.post("/pairings", response=Code)
@@ -75,23 +75,23 @@ def pair(request: HttpRequest, body: Code) -> PackWithToken:
 
 @router.post("/pack-runs", response=Page[PackWithToken])
 def add_pack_run(request: HttpRequest, body: PackRun) -> Any:
-    added = actions.add_pack_run(body.first, body.count, body.first_tag, actor=actor_of(request).name)
+    added = packs.add_pack_run(body.first, body.count, body.first_tag, actor=actor_of(request).name)
     return {"items": [_with_token(pack, token) for pack, token in added], "count": len(added)}
 
 
 @router.delete("/packs/{number}", response={204: None})
 def retire_pack(request: HttpRequest, number: str) -> None:
-    actions.retire_pack(number, actor=administrator_of(request).name)
+    packs.retire_pack(number, actor=administrator_of(request).name)
 
 
 @router.patch("/packs/{number}", response=PackOut)
 def set_pack_tag(request: HttpRequest, number: str, body: PackTag) -> PackOut:
-    return show_packs([actions.set_pack_tag(number, body.tag, actor=actor_of(request).name)])[0]
+    return show_packs([packs.set_pack_tag(number, body.tag, actor=actor_of(request).name)])[0]
 
 
 @router.post("/packs/{number}/token", response=PackWithToken)
 def replace_pack_token(request: HttpRequest, number: str) -> PackWithToken:
-    return _with_token(*actions.replace_pack_token(number, actor=administrator_of(request).name))
+    return _with_token(*packs.replace_pack_token(number, actor=administrator_of(request).name))
 
 
 @router.get("/unknown-packs", response=Page[UnknownPackOut])
@@ -102,4 +102,4 @@ def list_unknown_packs(request: HttpRequest, paging: Query[Paging]) -> Any:
 @router.post("/unknown-packs/{int:unknown_id}/adopt", response=PackOut)
 def adopt_pack(request: HttpRequest, unknown_id: int, body: Adoption | None = None) -> PackOut:
     number = body.number if body else None
-    return show_packs([actions.adopt_pack(unknown_id, number, actor=actor_of(request).name)])[0]
+    return show_packs([packs.adopt_pack(unknown_id, number, actor=actor_of(request).name)])[0]

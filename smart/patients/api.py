@@ -5,14 +5,13 @@ from django.http import HttpRequest
 from ninja import Query, Router
 from pydantic import Field, field_validator
 
+from smart.care import erasing, patients
 from smart.core.access import actor_of, administrator_of
 from smart.core.alarm_limits import LimitChanges
 from smart.core.schemas import Body, Label, Name, Page, Paging, Text
-from smart.machine import erasing
-from smart.patients import actions
 from smart.patients.models import Patient
 from smart.patients.queries import enrolled, get_patient
-from smart.patients.shown import PatientOut, show_patients
+from smart.shown.patients import PatientOut, show_patients
 
 router = Router(tags=["patients"])
 _ONE = "/patients/{int:patient_id}"
@@ -23,7 +22,7 @@ class Details(Body):
     name: Name | None = None
     record_number: Label | None = Field(None, description="The hospital's number for the person.")
     birth_date: date | None = None
-    age_years: float | None = Field(None, ge=0, le=actions.MAX_AGE_YEARS)
+    age_years: float | None = Field(None, ge=0, le=patients.MAX_AGE_YEARS)
     age_group: Literal["child", "adult"] | None = None
     sex: Literal["female", "male", "other"] | None = None
     complaint: Text | None = None
@@ -41,7 +40,7 @@ class Enrolment(Details):
 
     name: Name
     pack: Label
-    age: float | None = Field(None, ge=0, le=actions.MAX_AGE_YEARS, description="The same as age_years.")
+    age: float | None = Field(None, ge=0, le=patients.MAX_AGE_YEARS, description="The same as age_years.")
 
 
 class AlarmsOff(Body):
@@ -78,7 +77,7 @@ def enrol(request: HttpRequest, body: Enrolment) -> PatientOut:
     details = body.model_dump(exclude={"pack", "age"}, exclude_none=True)
     if body.age is not None:
         details.setdefault("age_years", body.age)
-    return _shown(actions.enrol(details, body.pack, actor=actor_of(request).name))
+    return _shown(patients.enrol(details, body.pack, actor=actor_of(request).name))
 
 
 @router.get(_ONE, response=PatientOut)
@@ -89,7 +88,7 @@ def read_patient(request: HttpRequest, patient_id: int) -> PatientOut:
 @router.patch(_ONE, response=PatientOut)
 def update_details(request: HttpRequest, patient_id: int, body: Details) -> PatientOut:
     details = body.model_dump(exclude_unset=True)
-    return _shown(actions.update_details(patient_id, details, actor=actor_of(request).name))
+    return _shown(patients.update_details(patient_id, details, actor=actor_of(request).name))
 
 
 @router.delete(_ONE, response={204: None})
@@ -100,45 +99,45 @@ def erase(request: HttpRequest, patient_id: int) -> None:
 
 @router.put(f"{_ONE}/limits", response=PatientOut)
 def set_limits(request: HttpRequest, patient_id: int, body: LimitChanges) -> PatientOut:
-    return _shown(actions.set_limits(patient_id, body.given(), actor=actor_of(request).name))
+    return _shown(patients.set_limits(patient_id, body.given(), actor=actor_of(request).name))
 
 
 @router.post(f"{_ONE}/alarms-off", response=PatientOut)
 def switch_alarms_off(request: HttpRequest, patient_id: int, body: AlarmsOff) -> PatientOut:
-    return _shown(actions.switch_alarms_off(patient_id, 60 * body.minutes, actor=actor_of(request).name))
+    return _shown(patients.switch_alarms_off(patient_id, 60 * body.minutes, actor=actor_of(request).name))
 
 
 @router.delete(f"{_ONE}/alarms-off", response=PatientOut)
 def switch_alarms_on(request: HttpRequest, patient_id: int) -> PatientOut:
-    return _shown(actions.switch_alarms_on(patient_id, actor=actor_of(request).name))
+    return _shown(patients.switch_alarms_on(patient_id, actor=actor_of(request).name))
 
 
 @router.post(f"{_ONE}/standby", response=PatientOut)
 def start_standby(request: HttpRequest, patient_id: int, body: Standby) -> PatientOut:
     actor = actor_of(request).name
-    return _shown(actions.start_standby(patient_id, body.reason, 60 * body.minutes, actor=actor))
+    return _shown(patients.start_standby(patient_id, body.reason, 60 * body.minutes, actor=actor))
 
 
 @router.delete(f"{_ONE}/standby", response=PatientOut)
 def end_standby(request: HttpRequest, patient_id: int) -> PatientOut:
-    return _shown(actions.end_standby(patient_id, actor=actor_of(request).name))
+    return _shown(patients.end_standby(patient_id, actor=actor_of(request).name))
 
 
 @router.post(f"{_ONE}/status", response=PatientOut)
 def set_status(request: HttpRequest, patient_id: int, body: Status) -> PatientOut:
-    return _shown(actions.set_status(patient_id, body.status, actor=actor_of(request).name))
+    return _shown(patients.set_status(patient_id, body.status, actor=actor_of(request).name))
 
 
 @router.post(f"{_ONE}/swap-pack", response=PatientOut)
 def swap_pack(request: HttpRequest, patient_id: int, body: PackSwap) -> PatientOut:
-    return _shown(actions.swap_pack(patient_id, body.pack, actor=actor_of(request).name))
+    return _shown(patients.swap_pack(patient_id, body.pack, actor=actor_of(request).name))
 
 
 @router.delete(f"{_ONE}/pack", response=PatientOut)
 def take_off_pack(request: HttpRequest, patient_id: int) -> PatientOut:
-    return _shown(actions.take_off_pack(patient_id, actor=actor_of(request).name))
+    return _shown(patients.take_off_pack(patient_id, actor=actor_of(request).name))
 
 
 @router.post(f"{_ONE}/discharge", response=PatientOut)
 def discharge(request: HttpRequest, patient_id: int) -> PatientOut:
-    return _shown(actions.discharge(patient_id, actor=actor_of(request).name))
+    return _shown(patients.discharge(patient_id, actor=actor_of(request).name))

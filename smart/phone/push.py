@@ -8,9 +8,7 @@ from django.db import transaction
 from django.db.models import F, Q
 from django.utils import timezone
 
-from smart.alarms.calling import qualified_roles
-from smart.alarms.models import Alarm, Call
-from smart.alarms.routing import Result
+from smart.alarms.models import Alarm, Call, Result
 from smart.celery import JOBS_QUEUE, app
 from smart.core import counters, site_settings
 from smart.core.changes import SYSTEM, audit
@@ -123,7 +121,7 @@ def _reasons(caregivers: set[Caregiver], now_s: float) -> dict[int, list[_Reason
             call, lethal = latest.get((alarm.id, caregiver.id)), alarm.traits.lethal
             if call and call.result in _PASSED_ON and not lethal:
                 continue
-            is_needed = lethal or (alarm.escalated and caregiver.role in qualified_roles(alarm, rules))
+            is_needed = lethal or (alarm.escalated and caregiver.role in alarm.qualified_roles(rules))
             if (is_needed and is_away) or (call and _is_unconfirmed(call, now_s)):
                 reasons[caregiver.id].append(_Reason(f"{alarm.id}.{alarm.round}", lethal, repeats=is_needed))
     return reasons

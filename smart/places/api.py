@@ -6,11 +6,11 @@ from django.http import HttpRequest
 from ninja import Query, Router
 from pydantic import BaseModel
 
+from smart.care.tag_claims import claim_tag
 from smart.core.access import actor_of
 from smart.core.errors import NotFound, Refused
 from smart.core.schemas import Body, Label, Name, Page, Paging
-from smart.places.shown import DetectorOut, EquipmentOut, TagOut, show_detectors, show_equipment, show_tags
-from smart.places.wearables import claim_tag
+from smart.shown.places import DetectorOut, EquipmentOut, TagOut, show_detectors, show_equipment, show_tags
 from tracking import actions, queries
 from tracking.distances import nearest_equipment
 from tracking.models import Detector, Equipment, Tag

@@ -4,10 +4,11 @@ from django.http import HttpRequest
 from ninja import Router
 from pydantic import BaseModel, Field
 
+from smart.care import positions
 from smart.core.access import actor_of, administrator_of, caregiver_of
 from smart.core.schemas import Body, Name
-from smart.places import osmand, positions
-from smart.places.shown import TagOut, show_tags
+from smart.places import osmand
+from smart.shown.places import TagOut, show_tags
 from tracking.geo import LatLon
 
 router = Router(tags=["places"])

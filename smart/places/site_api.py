@@ -10,7 +10,7 @@ from pydantic import Field
 from smart.core.access import administrator_of
 from smart.core.errors import Conflict, NotFound
 from smart.core.schemas import Body
-from smart.places.shown import show_plan
+from smart.shown.places import show_plan
 from tracking import actions, plan_image, queries
 from tracking.json_file import MAX_FILE_BYTES
 from tracking.models import PlanImage, Site

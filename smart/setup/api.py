@@ -5,12 +5,12 @@ from django.http import HttpRequest
 from ninja import Router
 from pydantic import BaseModel, Field
 
+from smart.care import tag_moves
 from smart.core.access import actor_of, administrator_of
 from smart.core.schemas import Body
 from smart.https import qr
 from smart.https.views import addresses_for
 from smart.places import osmand
-from smart.setup import actions
 
 router = Router(tags=["set-up"])
 # OsmAnd fills in the numbered braces.
@@ -18,7 +18,7 @@ _OSMAND_QUERY = "?lat={0}&lon={1}&timestamp={2}&hdop={3}"
 
 
 class Holder(Body):
-    kind: actions.HolderKind
+    kind: tag_moves.HolderKind
     id: int = Field(ge=0, lt=2**63)
 
 
@@ -41,13 +41,15 @@ class Disk(BaseModel):
 @router.put("/tags/{tag_id}/holder", response={204: None})
 def assign_tag(request: HttpRequest, tag_id: str, body: Holder) -> None:
     actor = actor_of(request)
-    actions.move_tag(tag_id, (body.kind, body.id), is_administrator=actor.is_administrator, actor=actor.name)
+    tag_moves.move_tag(
+        tag_id, (body.kind, body.id), is_administrator=actor.is_administrator, actor=actor.name
+    )
 
 
 @router.delete("/tags/{tag_id}/holder", response={204: None})
 def free_tag(request: HttpRequest, tag_id: str) -> None:
     actor = actor_of(request)
-    actions.move_tag(tag_id, None, is_administrator=actor.is_administrator, actor=actor.name)
+    tag_moves.move_tag(tag_id, None, is_administrator=actor.is_administrator, actor=actor.name)
 
 
 @router.post("/tags/{tag_id}/tracker-apps", response=TrackerApps)

@@ -6,6 +6,7 @@ from pathlib import Path
 from django.db import transaction
 
 from smart import home
+from smart.care import caregivers
 from smart.core import tokens
 from smart.core.errors import Forbidden
 from smart.staff import actions
@@ -34,7 +35,7 @@ def create_administrator(secret: str, *, username: str, password: str, name: str
     with transaction.atomic():
         if not is_open(secret):
             raise Forbidden("This link has been used, or a newer one has replaced it.")
-        caregiver = actions.add_caregiver(
+        caregiver = caregivers.add_caregiver(
             username=username,
             password=password,
             name=name,

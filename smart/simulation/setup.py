@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
+from smart.care.caregivers import add_caregiver
 from smart.simulation import cast, floor
-from smart.staff.actions import add_caregiver
 from tracking.actions import add_equipment, load_site
 
 _ACTOR = "demo"

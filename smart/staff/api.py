@@ -5,14 +5,15 @@ from django.http import HttpRequest
 from ninja import Query, Router
 from pydantic import BaseModel, Field
 
+from smart.care import caregivers
 from smart.core import tokens
 from smart.core.access import actor_of, administrator_of, caregiver_of
 from smart.core.errors import Refused
 from smart.core.schemas import Body, Label, Name, Page, Paging
 from smart.core.site_settings import RoleName
+from smart.shown.caregivers import CaregiverOut, all_caregivers, show_caregivers
 from smart.staff import actions
 from smart.staff.models import ApiToken
-from smart.staff.shown import CaregiverOut, all_caregivers, show_caregivers
 
 router = Router(tags=["staff"])
 router.add_router("", "smart.setup.api.router")
@@ -69,14 +70,14 @@ def list_caregivers(request: HttpRequest, paging: Query[Paging]) -> Any:
 @router.post("/caregivers", response=CaregiverOut)
 def add_caregiver(request: HttpRequest, body: NewCaregiver) -> CaregiverOut:
     actor = administrator_of(request).name
-    caregiver = actions.add_caregiver(**body.model_dump(exclude={"tag"}), tag_id=body.tag, actor=actor)
+    caregiver = caregivers.add_caregiver(**body.model_dump(exclude={"tag"}), tag_id=body.tag, actor=actor)
     return show_caregivers([caregiver])[0]
 
 
 @router.patch("/caregivers/{int:caregiver_id}", response=CaregiverOut)
 def update_caregiver(request: HttpRequest, caregiver_id: int, body: CaregiverChanges) -> CaregiverOut:
     actor = administrator_of(request).name
-    caregiver = actions.update_caregiver(caregiver_id, body.model_dump(exclude_unset=True), actor=actor)
+    caregiver = caregivers.update_caregiver(caregiver_id, body.model_dump(exclude_unset=True), actor=actor)
     return show_caregivers([caregiver])[0]
 
 
@@ -85,7 +86,7 @@ def set_shift(request: HttpRequest, caregiver_id: int, body: Shift) -> Caregiver
     actor = actor_of(request)
     if actor.caregiver is None or actor.caregiver.id != caregiver_id:
         administrator_of(request)
-    return show_caregivers([actions.set_shift(caregiver_id, on=body.on, actor=actor.name)])[0]
+    return show_caregivers([caregivers.set_shift(caregiver_id, on=body.on, actor=actor.name)])[0]
 
 
 @router.post("/caregivers/{int:caregiver_id}/password", response={204: None})

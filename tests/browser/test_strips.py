@@ -12,7 +12,7 @@ from tests.server import ROOT, wait_until
 FINDINGS = """
 import time
 from django.db import transaction
-from smart.alarms import actions
+from smart.calling import actions
 with transaction.atomic():
     for ago_s in (6, 3):
         actions.raise_alarm({id}, "pause", "No beat for 3 s <b>", at_s=time.time() - ago_s)

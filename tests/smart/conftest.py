@@ -4,14 +4,14 @@ import subprocess
 import pytest
 from django.test import Client
 
-from smart.alarms import actions as alarms
 from smart.alarms.models import Alarm, Call
-from smart.alarms.shown import show_alarms
+from smart.calling import actions as alarms
+from smart.care import caregivers, patients
+from smart.care.packs import add_pack
 from smart.core import broker, clock
 from smart.machine import disk
-from smart.packs.actions import add_pack
-from smart.patients import actions as patients
 from smart.server import valkey
+from smart.shown.alarms import show_alarms
 from smart.staff import actions as staff
 from smart.staff.models import Caregiver
 from tests.server import PASSWORD, SITE, wait_until
@@ -47,7 +47,7 @@ class Cast:
         Tag.objects.filter(pk=tag_id).update(zone=zone, state="moving")
 
     def nurse(self, username, zone=None, role="nurse", on_shift=True):
-        caregiver = staff.add_caregiver(
+        caregiver = caregivers.add_caregiver(
             username=username,
             password=PASSWORD,
             name=username.title(),
@@ -57,8 +57,8 @@ class Cast:
         )
         self.place(username, zone)
         self.phones.add(caregiver.id)
-        staff.hear_phones(self.phones)
-        return staff.set_shift(caregiver.id, on=on_shift, actor="test")
+        caregivers.hear_phones(self.phones)
+        return caregivers.set_shift(caregiver.id, on=on_shift, actor="test")
 
     def pack(self):
         self._packs += 1
@@ -82,8 +82,8 @@ class Cast:
             if confirm:
                 Call.objects.filter(shown_s=None, caregiver__in=self.phones).update(shown_s=self.now_s)
             self.now_s = min(end_s, self.now_s + (1 if end_s - self.now_s < 40 else 7))
-            staff.hear_phones(self.phones)
-            staff.sweep_silent_phones(self.now_s)
+            caregivers.hear_phones(self.phones)
+            caregivers.sweep_silent_phones(self.now_s)
             patients.sweep_silences(self.now_s)
             alarms.sweep_alarms(self.now_s)
 

@@ -4,13 +4,13 @@ import pytest
 from django.apps import apps
 from django.core import serializers
 
-from smart.alarms import responses
 from smart.alarms.models import Alarm
+from smart.calling import responses
+from smart.care import erasing, patients
 from smart.core import site_settings
 from smart.https import limits
-from smart.machine import clock_steps, disk, erasing, overload
+from smart.machine import clock_steps, disk, overload
 from smart.monitoring import leases, watchdog
-from smart.patients import actions as patients
 from smart.patients.models import Patient
 from smart.recordings import archiver, streams
 from smart.recordings.models import Shard

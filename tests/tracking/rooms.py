@@ -11,7 +11,7 @@ from itertools import groupby, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from smart.integrations.room_nodes import ROUND_S, RoomNodes
+from smart.adapters.room_nodes import ROUND_S, RoomNodes
 from tracking.datagrams import Sighting
 from tracking.locator import Layout, Locator, Placement
 from tracking.spec import Tuning

@@ -7,12 +7,12 @@ from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
-from smart.alarms import relatives, responses
+from smart.alarms import relatives
 from smart.alarms.models import OPEN_STATES, Alarm
+from smart.calling import responses
+from smart.care import caregivers, patients
 from smart.core.errors import Refused
 from smart.machine import clock_steps
-from smart.patients import actions as patients
-from smart.staff import actions as staff
 from smart.staff.models import Caregiver
 
 index = st.integers(0, 5)
@@ -66,11 +66,11 @@ def test_an_open_alarm_has_an_owner_or_a_running_deadline(cast):
         @rule(who=index, on=st.booleans())
         def shift_changes(self, who, on):
             with contextlib.suppress(Refused):
-                staff.set_shift(member(who).id, on=on, actor="test")
+                caregivers.set_shift(member(who).id, on=on, actor="test")
 
         @rule(who=index, enabled=st.booleans())
         def login_is_switched(self, who, enabled):
-            staff.update_caregiver(member(who).id, {"enabled": enabled}, actor="test")
+            caregivers.update_caregiver(member(who).id, {"enabled": enabled}, actor="test")
 
         @rule(who=index)
         def phone_comes_or_goes(self, who):

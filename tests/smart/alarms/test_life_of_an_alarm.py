@@ -1,11 +1,10 @@
 import pytest
 
-from smart.alarms import responses
 from smart.alarms.models import BACKLOG
+from smart.calling import responses
+from smart.care import caregivers, patients
 from smart.core import site_settings
 from smart.core.errors import Conflict
-from smart.patients import actions as patients
-from smart.staff import actions as staff
 
 
 @pytest.fixture
@@ -180,7 +179,7 @@ def test_a_flicker_is_the_same_episode_and_a_return_is_a_new_one(cast, patient, 
 def test_ending_a_shift_hands_back_its_alarms(cast, patient, near):
     alarm = cast.raise_alarm(patient, "spo2_low")
     responses.respond(alarm.id, near)
-    staff.set_shift(near.id, on=False, actor="near")
+    caregivers.set_shift(near.id, on=False, actor="near")
     assert cast.ringing(alarm) == ["far"]
 
 

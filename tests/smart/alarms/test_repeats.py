@@ -2,7 +2,7 @@
 
 import pytest
 
-from smart.alarms import actions, responses
+from smart.calling import actions, responses
 from smart.core import site_settings
 
 

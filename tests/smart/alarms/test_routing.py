@@ -1,7 +1,8 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from smart.alarms.routing import Candidate, PastCall, Result, plan_calls
+from smart.alarms.models import Result
+from smart.calling.routing import Candidate, PastCall, plan_calls
 from smart.core.site_settings import SiteSettings
 
 ids = st.integers(1, 5)

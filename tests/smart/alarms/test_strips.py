@@ -5,8 +5,9 @@ import pytest
 from django.apps import apps
 from django.test import Client
 
-from smart.alarms import actions, strips
+from smart.alarms import strips
 from smart.alarms.models import Strip, StripChunk
+from smart.calling import actions
 from smart.monitoring import leases, sweeper, tasks
 from smart.recordings import archiver
 from smart.recordings.models import Chunk

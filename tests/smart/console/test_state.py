@@ -1,11 +1,10 @@
-from smart.alarms import actions as alarms
-from smart.alarms import responses
+from smart.calling import actions as alarms
+from smart.calling import responses
+from smart.care import caregivers, packs, patients
 from smart.core.models import AuditEntry
 from smart.live_pages import state
-from smart.packs import actions as packs
+from smart.packs import actions as packs_actions
 from smart.packs.models import UnknownPack
-from smart.patients import actions as patients
-from smart.staff import actions as staff
 from tracking import actions as tracking
 
 
@@ -27,10 +26,10 @@ def test_after_every_action_the_old_snapshot_and_the_events_make_the_new_one(cas
         lambda: patients.end_standby(patient.id, **who),
         lambda: patients.swap_pack(patient.id, spare.number, **who),
         lambda: packs.set_pack_tag(spare.number, "T99", **who),
-        lambda: staff.update_caregiver(nurse.id, {"role": "physician"}, **who),
-        lambda: staff.set_shift(nurse.id, on=False, **who),
+        lambda: caregivers.update_caregiver(nurse.id, {"role": "physician"}, **who),
+        lambda: caregivers.set_shift(nurse.id, on=False, **who),
         lambda: responses.close_alarm(alarm.id, outcome=True, note="", **who),
-        lambda: packs.recognise_pack("x" * 20, "9", "127.0.0.1") or packs.add_pack("8", None, **who),
+        lambda: packs_actions.recognise_pack("x" * 20, "9", "127.0.0.1") or packs.add_pack("8", None, **who),
         lambda: packs.adopt_pack(UnknownPack.objects.get().id, None, **who),
         lambda: tracking.add_equipment("Defibrillator 1", "defibrillator", "E1", **who),
         lambda: tracking.adopt_detector("d-new", "hall", **who),

@@ -4,7 +4,7 @@ import pytest
 from django.contrib.staticfiles import finders
 from django.test import Client
 
-from smart.staff.actions import add_caregiver
+from smart.care.caregivers import add_caregiver
 
 pytestmark = pytest.mark.django_db
 

@@ -9,10 +9,10 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver
 
 from smart.api import api as ninja_api
+from smart.care import caregivers
 from smart.core import viewing
 from smart.core.changes import audit
 from smart.core.models import AuditEntry
-from smart.staff import actions as staff
 from tests.server import PASSWORD
 from tracking.models import Site
 
@@ -96,7 +96,7 @@ def test_every_route_admits_only_those_it_should(cast, api, who):
         )
     elif who != "stranger":
         caregiver = cast.nurse("one", role="technician" if who == "administrator" else who)
-        staff.update_caregiver(caregiver.id, {"administrator": who == "administrator"}, actor="test")
+        caregivers.update_caregiver(caregiver.id, {"administrator": who == "administrator"}, actor="test")
     routes, wrong = [*pages(get_resolver().url_patterns), *calls()], []
     assert len(routes) > 130
     for method, path, body in routes:

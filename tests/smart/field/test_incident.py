@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from analysis import Reading, default_limits
 from smart.incidents import protocols
-from smart.incidents.retriage import Watch
 from smart.incidents.worsening import Signs, worsening
+from smart.monitoring.retriage import Watch
 from smart.patients.models import Patient
 from smart.recordings import vitals
 

@@ -9,12 +9,12 @@ from django.test import Client
 from hypothesis import given
 from hypothesis import strategies as st
 
+from smart.care import patients
 from smart.core.errors import Refused
 from smart.imports.fields import LAYOUTS
 from smart.imports.questions import Answers
 from smart.imports.reading import read_list
 from smart.packs.models import Pack
-from smart.patients import actions as patients
 from smart.patients.models import Patient
 
 PATIENTS = next(layout for layout in LAYOUTS if layout.kind == "patients")

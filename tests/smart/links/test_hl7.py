@@ -9,13 +9,13 @@ from hl7apy.parser import parse_message
 from hypothesis import given
 from hypothesis import strategies as st
 
-from smart.alarms import responses
+from smart.adapters.hl7_in import answer
 from smart.alarms.kinds import KINDS
+from smart.calling import responses
+from smart.care import patients
 from smart.integrations import hl7, outbox, pcd
-from smart.integrations.hl7_in import answer
 from smart.integrations.models import Outgoing, Registration
 from smart.integrations.settings import Hl7Out
-from smart.patients import actions as patients
 
 FAMILY, GIVEN = "Müller|O'Neil^&~\\ 李", "Zoë"
 

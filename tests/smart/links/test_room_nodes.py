@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from smart.integrations.room_nodes import RoomNodes
+from smart.adapters.room_nodes import RoomNodes
 from tests.tracking import rooms
 from tracking.datagrams import parse_datagram
 

@@ -6,13 +6,13 @@ import pytest
 import analysis
 from smart.alarms import strips
 from smart.alarms.models import Alarm, Call, OverruledAlarm
+from smart.care import patients
 from smart.core import site_settings
 from smart.live_pages.state import present_moment
 from smart.monitoring import contact, leases, reporting
 from smart.monitoring.shard_server import ShardServer
-from smart.patients import actions as patients
-from smart.patients.shown import show_patients
 from smart.recordings import vitals
+from smart.shown.patients import show_patients
 from tests.smart.packs.feeding import Feed
 
 

@@ -1,7 +1,7 @@
 import pytest
 
+from smart.care import patients
 from smart.intake.batches import Sender
-from smart.patients import actions as patients
 from smart.recordings import streams
 from tests.smart.packs.feeding import Feed, stored
 

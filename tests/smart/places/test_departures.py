@@ -2,7 +2,7 @@ import pytest
 
 from smart.alarms.models import Alarm
 from smart.core import parts
-from smart.places.departures import sweep_departures
+from smart.monitoring.departures import sweep_departures
 from tracking import actions as tracking
 from tracking.batch import Batch
 from tracking.locator import Position

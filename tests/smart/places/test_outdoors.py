@@ -6,9 +6,9 @@ from django.test import Client
 from hypothesis import given
 from hypothesis import strategies as st
 
-from smart.packs.actions import add_pack
-from smart.places import osmand, positions
-from smart.staff import actions as staff
+from smart.care import caregivers, positions
+from smart.care.packs import add_pack
+from smart.places import osmand
 from tests.smart.packs.feeding import Feed
 from tracking import actions as tracking
 from tracking import geo
@@ -89,7 +89,7 @@ def test_with_no_zones_the_first_fix_is_the_origin_and_the_nearest_caregiver_is_
 
 def test_a_caregiver_without_a_tag_is_called_from_where_they_say_for_half_an_hour(cast, api, api_as):
     cast.nurse("tagged", "foyer")
-    nurse = staff.update_caregiver(cast.nurse("untagged").id, {"tag": None}, actor="test")
+    nurse = caregivers.update_caregiver(cast.nurse("untagged").id, {"tag": None}, actor="test")
     assert api_as(nurse)("post", "/me/place", {"zone": "attic"}).status_code == 400
     tag = api_as(nurse)("post", "/me/place", {"zone": "hall"}).json()
     assert (tag["zone"], tag["source"]) == ("hall", "stated")

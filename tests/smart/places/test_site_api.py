@@ -3,7 +3,7 @@ import io
 import pytest
 from PIL import Image
 
-from smart.places.shown import show_plan
+from smart.shown.places import show_plan
 from tests.server import SITE
 
 

@@ -3,8 +3,8 @@ import re
 import pytest
 from django.db import connection
 
-from smart.alarms import responses
-from smart.patients import actions as patients
+from smart.calling import responses
+from smart.care import patients
 
 
 @pytest.fixture

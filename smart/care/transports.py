@@ -5,13 +5,14 @@ from typing import Any
 
 from django.db import transaction
 
+from smart.care import patients
+from smart.care.casualties import record
 from smart.core import clock
 from smart.core.changes import audit
 from smart.core.errors import Conflict, NotFound, Refused
-from smart.incidents.casualties import announce_casualties, record
 from smart.incidents.models import Casualty, Incident, Transport
 from smart.incidents.queries import get_casualty, get_on_site, running_incident
-from smart.patients import actions as patients
+from smart.incidents.roster import announce_casualties
 
 _CLOCK_SLACK_S = 90.0
 # The first vehicles may have left before anybody opened the laptop.

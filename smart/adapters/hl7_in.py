@@ -8,10 +8,11 @@ import time
 
 from django.db import Error, connection
 
+from smart.adapters.adapter import Adapter, cause_of
+from smart.care import admissions
 from smart.core import clock
 from smart.core.errors import Refused
-from smart.integrations import admissions, hl7
-from smart.integrations.adapter import Adapter, cause_of
+from smart.integrations import hl7
 from smart.integrations.hl7 import escaped
 from smart.integrations.settings import Hl7In
 from tracking import trust

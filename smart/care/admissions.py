@@ -1,6 +1,5 @@
 """What ADT messages do. A patient is known by the hospital number that was typed at enrolment."""
 
-import contextlib
 import re
 from datetime import date
 from typing import Any
@@ -9,16 +8,13 @@ from django.db import transaction
 
 from smart.alarms.kinds import LETHAL_KINDS
 from smart.alarms.models import OPEN_STATES
-from smart.core import clock
+from smart.care import patients as actions
+from smart.care.patients import HOSPITAL, fill_in_from_hospital
 from smart.core.errors import Conflict, Refused
-from smart.integrations import hl7
-from smart.integrations.models import Registration
-from smart.patients import actions
+from smart.integrations import hl7, registrations
 from smart.patients.models import Patient
 from smart.patients.queries import enrolled
 
-ACTOR = "HL7"
-_KEPT_S = 86_400
 _CLOCK_TOLERANCE_S = 120
 _MOST_NUMBERS = 20
 _NULL = '""'
@@ -46,33 +42,14 @@ def apply(message: hl7.Message, authority: str) -> str:
         return "About another visit"
     details = _details(message) | ({"visit_number": visit_number} if visit_number else {})
     if patient is not None:
-        _fill_in(patient, details)
+        fill_in_from_hospital(patient, details)
         return "Updated"
-    now_s = clock.now_s()
-    Registration.objects.filter(heard_s__lt=now_s - _KEPT_S).delete()
-    for number in numbers:
-        known = Registration.objects.filter(pk=number).values_list("details", flat=True).first() or {}
-        Registration(number, known | details, now_s).save()
+    registrations.keep(numbers, details)
     return "Kept for enrolment"
 
 
-def follow_patient(patient: Patient, action: str, **_: Any) -> None:
-    """Most people are registered before they are given a pack."""
-    if action not in ("enrol", "update_details") or not patient.record_number:
-        return
-    waiting = Registration.objects.filter(
-        pk=patient.record_number, heard_s__gte=clock.now_s() - _KEPT_S
-    ).first()
-    if waiting is not None:
-        Registration.objects.filter(details=waiting.details, heard_s=waiting.heard_s).delete()
-        # A bad date from the hospital must not keep anyone from being monitored.
-        with contextlib.suppress(Refused):
-            _fill_in(patient, waiting.details)
-            patient.refresh_from_db()
-
-
 def _discharge(message: hl7.Message, patient: Patient | None, numbers: list[str], visit_number: str) -> str:
-    Registration.objects.filter(pk__in=numbers).delete()
+    registrations.forget(numbers)
     if patient is None:
         return "Not enrolled"
     left_s = hl7.read_moment(message.get("PV1", 45) or message.get("MSH", 7))
@@ -81,18 +58,8 @@ def _discharge(message: hl7.Message, patient: Patient | None, numbers: list[str]
         return "About another visit"
     if patient.alarms.filter(kind__in=LETHAL_KINDS, state__in=OPEN_STATES).exists():
         raise Conflict("A lethal alarm is open, so monitoring goes on")
-    actions.discharge(patient.id, actor=ACTOR)
+    actions.discharge(patient.id, actor=HOSPITAL)
     return "Discharged"
-
-
-def _fill_in(patient: Patient, details: dict[str, Any]) -> None:
-    if details.get("birth_date"):
-        details = details | {"birth_date": date.fromisoformat(details["birth_date"])}
-    # What the triage nurse wrote stands.
-    if patient.complaint:
-        details = {name: value for name, value in details.items() if name != "complaint"}
-    if any((getattr(patient, name) or None) != (value or None) for name, value in details.items()):
-        actions.update_details(patient.id, details, actor=ACTOR)
 
 
 def _numbers(message: hl7.Message, authority: str) -> list[str]:

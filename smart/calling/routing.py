@@ -3,19 +3,9 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import StrEnum
 
+from smart.alarms.models import Result
 from smart.core.site_settings import SiteSettings
-
-
-class Result(StrEnum):
-    RESPONDED = "responded"
-    UNAVAILABLE = "unavailable"
-    FORWARDED = "forwarded"
-    DEFERRED = "deferred"
-    NO_ANSWER = "no_answer"
-    UNREACHABLE = "unreachable"
-    WITHDRAWN = "withdrawn"
 
 
 @dataclass(frozen=True)

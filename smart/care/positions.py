@@ -2,14 +2,13 @@
 
 from django.db import transaction
 
+from smart.care import caregivers, packs
 from smart.core import clock
 from smart.core.changes import SYSTEM
 from smart.core.errors import Conflict
-from smart.packs import actions as packs
 from smart.packs import last_heard
 from smart.packs.models import Pack
 from smart.patients.queries import current_wearings, get_patient
-from smart.staff import actions as staff
 from smart.staff.models import Caregiver
 from tracking import fixes
 from tracking.fixes import Fix
@@ -50,7 +49,7 @@ def _caregiver_tag(caregiver: Caregiver) -> str:
     if caregiver.tag_id is not None:
         return caregiver.tag_id
     tag_id = f"phone:{caregiver.id}"
-    staff.update_caregiver(caregiver.id, {"tag": tag_id}, actor=SYSTEM)
+    caregivers.update_caregiver(caregiver.id, {"tag": tag_id}, actor=SYSTEM)
     return tag_id
 
 

@@ -14,11 +14,11 @@ import httpx
 from django.db import transaction
 from django.db.models import Q
 
+from smart.adapters.adapter import Adapter, cause_of
 from smart.alarms.kinds import LINK_FAILED, Priority
 from smart.alarms.models import Alarm
 from smart.core import clock, counters
 from smart.core.changes import SYSTEM, audit
-from smart.integrations.adapter import Adapter, cause_of
 from smart.integrations.models import Outgoing, Told
 from smart.integrations.pcd import control_id
 from smart.integrations.settings import WEBHOOK, Webhook

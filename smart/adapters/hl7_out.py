@@ -5,9 +5,9 @@ import select
 import socket
 import time
 
+from smart.adapters.adapter import Adapter, cause_of
 from smart.core import clock, counters
 from smart.integrations import hl7, outbox, pcd
-from smart.integrations.adapter import Adapter, cause_of
 from smart.integrations.models import Outgoing
 from smart.integrations.settings import HL7_OUT, Hl7Out
 

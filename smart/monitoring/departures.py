@@ -1,8 +1,8 @@
 """Notices a patient who has walked out: last heard on the move at an exit, and then nowhere."""
 
-from smart.alarms import actions
 from smart.alarms.kinds import LEFT_SITE
 from smart.alarms.models import Alarm
+from smart.calling import actions
 from smart.core import parts
 from smart.patients.models import Wearing
 from tracking import states

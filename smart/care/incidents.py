@@ -7,13 +7,13 @@ from typing import Any, Literal
 import shapely
 from django.db import transaction
 
+from smart.care import patients
 from smart.core import clock
 from smart.core.changes import announce, audit
 from smart.core.errors import Conflict, Forbidden, NotFound
-from smart.incidents.casualties import announce_casualties
 from smart.incidents.models import Incident, SetAsidePlan
 from smart.incidents.queries import on_site, running_incident
-from smart.patients import actions as patients
+from smart.incidents.roster import announce_casualties
 from smart.staff.models import Caregiver
 from tracking import geo, plan_image, states
 from tracking.actions import load_site

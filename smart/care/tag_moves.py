@@ -2,10 +2,10 @@ from typing import Literal
 
 from django.db import transaction
 
+from smart.care.caregivers import update_caregiver
+from smart.care.packs import set_pack_tag
 from smart.core.errors import Forbidden, NotFound
-from smart.packs.actions import set_pack_tag
 from smart.packs.models import Pack
-from smart.staff.actions import update_caregiver
 from smart.staff.models import Caregiver
 from tracking.actions import register_tag, update_equipment
 from tracking.models import Equipment

@@ -5,13 +5,14 @@ from typing import Any
 
 from django.db.models import Q
 
-from smart.alarms import relatives, routing, signals
+from smart.alarms import relatives
 from smart.alarms.kinds import LETHAL_KINDS, Priority
-from smart.alarms.models import BACKLOG, OPEN_STATES, Alarm, Call
-from smart.alarms.routing import Result
+from smart.alarms.models import BACKLOG, OPEN_STATES, Alarm, Call, Result
+from smart.calling import routing
 from smart.core import clock, site_settings
 from smart.core.changes import SYSTEM, announce, audit
 from smart.core.site_settings import SiteSettings
+from smart.integrations import outbox
 from smart.patients.models import Patient
 from smart.patients.queries import current_wearings
 from smart.staff.models import Caregiver
@@ -126,14 +127,10 @@ def reconsider_all() -> None:
     Alarm.objects.filter(state=Alarm.State.CALLING).update(due_s=clock.now_s())
 
 
-def qualified_roles(alarm: Alarm, rules: SiteSettings) -> tuple[str, ...]:
-    return rules.technical_roles if alarm.traits.technical else rules.clinical_roles
-
-
 def save(alarm: Alarm) -> None:
     alarm.save()
     announce("alarms", alarm.id)
-    signals.changed.send(Alarm, alarm=alarm)
+    outbox.note_alarm(alarm)
     _stop_or_resume(relatives.open_relatives(alarm))
 
 
@@ -165,7 +162,7 @@ def _candidates(alarm: Alarm, rules: SiteSettings, now_s: float) -> list[routing
     return [
         routing.Candidate(
             id=caregiver.id,
-            qualified=caregiver.role in qualified_roles(alarm, rules),
+            qualified=caregiver.role in alarm.qualified_roles(rules),
             walk_m=distances.to(caregiver.tag),
             busy=caregiver.id in busy_ids,
         )

@@ -6,9 +6,9 @@ from typing import Any
 from django.db import transaction
 
 from analysis import Limits
+from smart.care.casualties import record
 from smart.core import site_settings
 from smart.core.changes import SYSTEM
-from smart.incidents.casualties import record
 from smart.incidents.models import Casualty, Colour
 from smart.incidents.worsening import SAMPLE_EVERY_S, WINDOW_SAMPLES, Signs, settle_baseline, worsening
 from smart.patients.models import Wearing

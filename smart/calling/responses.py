@@ -4,9 +4,8 @@ from typing import Any
 
 from django.db import transaction
 
-from smart.alarms import calling
-from smart.alarms.models import Alarm
-from smart.alarms.routing import Result
+from smart.alarms.models import Alarm, Result
+from smart.calling import rounds
 from smart.core import clock, counters, site_settings
 from smart.core.changes import audit
 from smart.core.errors import Conflict, NotFound
@@ -18,7 +17,7 @@ def confirm_shown(alarm_id: int, caregiver: Caregiver) -> Alarm:
     alarm = _locked(alarm_id)
     if alarm.calls.filter(caregiver=caregiver, ended_s=None, shown_s=None).update(shown_s=clock.now_s()):
         counters.count("deliveries", "phone")
-        calling.save(alarm)
+        rounds.save(alarm)
     return alarm
 
 
@@ -31,14 +30,14 @@ def respond(alarm_id: int, caregiver: Caregiver) -> Alarm:
         return alarm
     if alarm.owner is not None:
         raise Conflict(f"{alarm.owner.name} has already taken this alarm.")
-    calling.end_calls(alarm, Result.RESPONDED, caregiver.id)
-    calling.end_calls(alarm)
+    rounds.end_calls(alarm, Result.RESPONDED, caregiver.id)
+    rounds.end_calls(alarm)
     alarm.state, alarm.escalated = Alarm.State.ACCEPTED, False
     alarm.owner, alarm.accepted_s = caregiver, clock.now_s()
     alarm.responded_s = alarm.responded_s or alarm.accepted_s
-    alarm.due_s = alarm.accepted_s + calling.quiet_s(alarm)
+    alarm.due_s = alarm.accepted_s + rounds.quiet_s(alarm)
     _audit(alarm, caregiver.username, "respond")
-    calling.save(alarm)
+    rounds.save(alarm)
     return alarm
 
 
@@ -63,15 +62,15 @@ def forward(alarm_id: int, caregiver: Caregiver, colleague_id: int) -> Alarm:
         raise NotFound("There is no such colleague.")
     if not colleague.can_be_called(clock.now_s()):
         raise Conflict(f"{colleague.name} is off shift or has no phone connected.")
-    if colleague.role not in calling.qualified_roles(alarm, site_settings.current()):
+    if colleague.role not in alarm.qualified_roles(site_settings.current()):
         raise Conflict(f"This alarm cannot go to a {colleague.role}.")
     if alarm.owner == caregiver:
         # Handing over starts a round in which the owner has already been asked.
         alarm.state, alarm.owner, alarm.accepted_s, alarm.came_back = Alarm.State.CALLING, None, None, None
         alarm.round, alarm.round_started_s = alarm.round + 1, clock.now_s()
-        calling.ring(alarm, caregiver.id)
+        rounds.ring(alarm, caregiver.id)
     if not alarm.calls.filter(caregiver=colleague, ended_s=None).exists():
-        calling.ring(alarm, colleague.id)
+        rounds.ring(alarm, colleague.id)
     return _pass_on(alarm, caregiver, Result.FORWARDED, {"to": colleague.username})
 
 
@@ -82,20 +81,20 @@ def close_alarm(alarm_id: int, *, outcome: bool | None, note: str, actor: str) -
     alarm.outcome, alarm.note = outcome, note
     _audit(alarm, actor, "close_alarm", {"outcome": outcome, "note": note})
     if alarm.state == Alarm.State.CLOSED:
-        calling.save(alarm)
+        rounds.save(alarm)
     else:
-        calling.close(alarm, by=actor)
+        rounds.close(alarm, by=actor)
     return alarm
 
 
 def _pass_on(
     alarm: Alarm, caregiver: Caregiver, result: Result, detail: dict[str, Any] | None = None
 ) -> Alarm:
-    if not calling.end_calls(alarm, result, caregiver.id):
+    if not rounds.end_calls(alarm, result, caregiver.id):
         raise Conflict("This alarm is no longer calling you.")
     _audit(alarm, caregiver.username, result.value, detail)
-    calling.route(alarm)
-    calling.save(alarm)
+    rounds.route(alarm)
+    rounds.save(alarm)
     return alarm
 
 

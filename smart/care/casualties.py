@@ -2,24 +2,24 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from itertools import count
 from typing import Any
 
 from django.db import transaction
 from django.db.models import Q
 
+from smart.care import patients
+from smart.care.packs import adopt_pack
+from smart.care.positions import place_patient
 from smart.core import clock
-from smart.core.changes import announce, audit
+from smart.core.changes import audit
 from smart.core.errors import Conflict, Refused
 from smart.incidents import protocols
 from smart.incidents.models import Casualty, Colour, Incident, Triage, placeholder_name
 from smart.incidents.queries import get_on_site, running_incident
-from smart.packs.actions import adopt_pack
+from smart.incidents.roster import announce_casualties, join, next_use
 from smart.packs.models import Pack
-from smart.patients import actions as patients
 from smart.patients.models import Patient
 from smart.patients.queries import current_wearings, get_patient
-from smart.places.positions import place_patient
 from smart.staff.models import Caregiver
 from tracking.models import Zone
 
@@ -84,22 +84,9 @@ def state_area(patient_id: int, zone_id: str, *, actor: str) -> Casualty:
     return casualty
 
 
-def follow_patient(patient: Patient, action: str, **_: Any) -> None:
-    """Whoever is enrolled during an incident, by any form or list, is one of its casualties."""
-    if action == "enrol" and (incident := Incident.objects.filter(running=True).first()):
-        _join(incident, patient)
-    elif action in ("update_details", "discharge", "readmit") and Casualty.objects.filter(pk=patient.id):
-        announce_casualties(patient.id)
-
-
 def record(patient_id: int, actor: str, action: str, detail: dict[str, Any]) -> None:
     audit(actor, action, f"patient:{patient_id}", detail)
     announce_casualties(patient_id)
-
-
-def announce_casualties(*patient_ids: int) -> None:
-    announce("casualties", *patient_ids)
-    announce("departed", *patient_ids)
 
 
 def _triage(
@@ -107,7 +94,7 @@ def _triage(
 ) -> Casualty:
     incident, patient = running_incident(lock=True), get_patient(patient_id, lock=True)
     if patient.discharged_s is None and not incident.casualties.filter(pk=patient_id).exists():
-        _join(incident, patient)
+        join(incident, patient)
     casualty = get_on_site(patient_id)
     status = black_status if colour == Colour.BLACK else Patient.Status.MONITORED
     if status is None:
@@ -126,13 +113,6 @@ def _triage(
     return casualty
 
 
-def _join(incident: Incident, patient: Patient) -> None:
-    wearing = current_wearings([patient.id]).get(patient.id)
-    number = _next_use(incident, wearing.pack.number if wearing else f"P{patient.id}")
-    Casualty(patient=patient, incident=incident, number=number).save()
-    announce_casualties(patient.id)
-
-
 def _pack_called(number: str) -> Pack | None:
     spellings = (Q(number=number), Q(tag_id=number), Q(number__iexact=number), Q(tag__id__iexact=number))
     return next((pack for called in spellings if (pack := Pack.objects.filter(called).first())), None)
@@ -148,13 +128,7 @@ def _number_for(incident: Incident, pack: Pack) -> str:
         raise Conflict(
             f"Casualty {pack.number} is on the board with a paper tag. Open them to fit this pack."
         )
-    return _next_use(incident, pack.number)
-
-
-def _next_use(incident: Incident, number: str) -> str:
-    """A pack goes on to other wearers, but a number means one person: 7, then 7-2, 7-3."""
-    uses = (number if use == 1 else f"{number}-{use}" for use in count(1))
-    return next(each for each in uses if not incident.casualties.filter(number__iexact=each).exists())
+    return next_use(incident, pack.number)
 
 
 def _unused(incident: Incident, number: str) -> str:

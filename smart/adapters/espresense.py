@@ -7,8 +7,8 @@ from typing import Any
 
 from django.conf import settings as django_settings
 
-from smart.integrations.adapter import Adapter, cause_of
-from smart.integrations.room_nodes import ROUND_S, TOPICS, RoomNodes
+from smart.adapters.adapter import Adapter, cause_of
+from smart.adapters.room_nodes import ROUND_S, TOPICS, RoomNodes
 from smart.integrations.settings import Espresense
 from tracking import trust
 from tracking.models import Tag

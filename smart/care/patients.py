@@ -1,3 +1,4 @@
+import contextlib
 from datetime import date, timedelta
 from typing import Any
 
@@ -5,15 +6,19 @@ from django.conf import settings
 from django.db import transaction
 from django.db.models import Count, Q
 
-from smart.alarms import actions as alarms
-from smart.alarms import calling
+from smart.calling import actions as alarms
+from smart.calling import rounds
 from smart.core import clock, site_settings
 from smart.core.changes import SYSTEM, announce, audit
 from smart.core.errors import Conflict, Refused
+from smart.incidents import roster
+from smart.integrations import registrations
 from smart.packs.models import Pack
-from smart.patients import signals
 from smart.patients.models import Patient, Wearing
 from smart.patients.queries import get_patient
+
+HOSPITAL = "HL7"
+
 
 MAX_AGE_YEARS = 125
 # A pack is fitted before its wearer is typed in. What it recorded meanwhile is the wearer's, unless
@@ -32,6 +37,8 @@ def enrol(details: dict[str, Any], pack_number: str | None = None, *, actor: str
     if pack_number is not None:
         _fit_pack(patient, pack_number)
     _record(patient, actor, "enrol", _as_json(details) | {"pack": pack_number})
+    roster.join_if_running(patient)
+    _take_registration(patient)
     return patient
 
 
@@ -40,7 +47,9 @@ def update_details(patient_id: int, details: dict[str, Any], *, actor: str) -> P
     patient = get_patient(patient_id, lock=True)
     _set_details(patient, details)
     patient.limits(site_settings.current(), strict=True)
-    return _save(patient, actor, "update_details", _as_json(details))
+    _save_on_roster(patient, actor, "update_details", _as_json(details))
+    _take_registration(patient)
+    return patient
 
 
 @transaction.atomic
@@ -122,7 +131,7 @@ def discharge(patient_id: int, *, actor: str) -> Patient:
     patient.discharged_s = clock.now_s()
     patient.alarms_off_until_s = patient.standby_until_s = None
     alarms.close_at_discharge(patient, actor=actor)
-    return _save(patient, actor, "discharge", {"pack": pack_number})
+    return _save_on_roster(patient, actor, "discharge", {"pack": pack_number})
 
 
 @transaction.atomic
@@ -135,7 +144,17 @@ def readmit(patient_id: int, pack_number: str | None = None, *, actor: str) -> P
     patient.discharged_s, patient.standby_reason, patient.has_signals = None, "", True
     if pack_number is not None:
         _fit_pack(patient, pack_number)
-    return _save(patient, actor, "readmit", detail)
+    return _save_on_roster(patient, actor, "readmit", detail)
+
+
+def fill_in_from_hospital(patient: Patient, details: dict[str, Any]) -> None:
+    if details.get("birth_date"):
+        details = details | {"birth_date": date.fromisoformat(details["birth_date"])}
+    # What the triage nurse wrote stands.
+    if patient.complaint:
+        details = {name: value for name, value in details.items() if name != "complaint"}
+    if any((getattr(patient, name) or None) != (value or None) for name, value in details.items()):
+        update_details(patient.id, details, actor=HOSPITAL)
 
 
 def sweep_silences(now_s: float) -> None:
@@ -146,6 +165,14 @@ def sweep_silences(now_s: float) -> None:
             with transaction.atomic():
                 if due.filter(id=patient_id).update(**{column: None}):
                     end(patient_id, actor=SYSTEM)
+
+
+def _take_registration(patient: Patient) -> None:
+    if patient.record_number and (details := registrations.take(patient.record_number)) is not None:
+        # A bad date from the hospital must not keep anyone from being monitored.
+        with contextlib.suppress(Refused):
+            fill_in_from_hospital(patient, details)
+            patient.refresh_from_db()
 
 
 def _set_details(patient: Patient, details: dict[str, Any]) -> None:
@@ -216,7 +243,13 @@ def _present(patient_id: int) -> Patient:
 
 def _save_silence(patient: Patient, actor: str, action: str, detail: dict[str, Any] | None = None) -> Patient:
     _save(patient, actor, action, detail)
-    calling.follow_silence(patient)
+    rounds.follow_silence(patient)
+    return patient
+
+
+def _save_on_roster(patient: Patient, actor: str, action: str, detail: dict[str, Any]) -> Patient:
+    _save(patient, actor, action, detail)
+    roster.announce_if_casualty(patient.id)
     return patient
 
 
@@ -229,7 +262,6 @@ def _save(patient: Patient, actor: str, action: str, detail: dict[str, Any] | No
 def _record(patient: Patient, actor: str, action: str, detail: dict[str, Any] | None) -> None:
     audit(actor, action, f"patient:{patient.id}", detail)
     announce("patients", patient.id)
-    signals.acted.send(Patient, patient=patient, action=action)
 
 
 def _as_json(details: dict[str, Any]) -> dict[str, Any]:

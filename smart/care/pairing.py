@@ -5,10 +5,10 @@ import secrets
 
 import msgspec
 
+from smart.care import packs
 from smart.core import broker, tokens
 from smart.core.changes import audit
 from smart.core.errors import Conflict, Forbidden, Refused
-from smart.packs import actions
 from smart.packs.models import Pack
 
 VALID_FOR_S = 600
@@ -41,8 +41,8 @@ def redeem(code: str, address: str) -> tuple[Pack, str]:
         raise Conflict("That code is wrong, used, or over ten minutes old. Make a new one in Set-up, Packs.")
     number, replaces, actor = msgspec.json.decode(issued)
     if replaces:
-        return actions.replace_pack_token(number, actor=actor)
-    return actions.add_pack(number, None, actor=actor)
+        return packs.replace_pack_token(number, actor=actor)
+    return packs.add_pack(number, None, actor=actor)
 
 
 def _key(code: str) -> str:

@@ -6,15 +6,15 @@ from django.db import transaction
 from django.db.models import ManyToOneRel
 
 from smart.alarms.models import OPEN_STATES
+from smart.care import patients
+from smart.care.casualties import record
 from smart.core.changes import announce
 from smart.core.errors import Conflict, Refused
-from smart.incidents.casualties import record
 from smart.incidents.models import Casualty, Colour, placeholder_name
 from smart.incidents.queries import get_on_site, running_incident
-from smart.patients import actions as patients
 from smart.patients.models import Patient
 from smart.patients.queries import current_wearings
-from smart.patients.shown import show_records
+from smart.shown.patients import show_records
 
 _TRIAGE_COLUMNS = (
     *("colour", "triaged_s", "baseline_rate_bpm", "baseline_spo2_percent", "worsening", "worsened_s"),

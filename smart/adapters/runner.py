@@ -8,15 +8,15 @@ from dataclasses import dataclass
 from django.db import connection
 from django.db.models import Q
 
+from smart.adapters.adapter import Adapter
+from smart.adapters.espresense import EspresenseReader
+from smart.adapters.hl7_in import AdtReceiver
+from smart.adapters.hl7_out import Hl7Sender
+from smart.adapters.webhook import Pager
 from smart.core import clock
 from smart.core.attempts import attempt
-from smart.integrations.adapter import Adapter
-from smart.integrations.espresense import EspresenseReader
-from smart.integrations.hl7_in import AdtReceiver
-from smart.integrations.hl7_out import Hl7Sender
 from smart.integrations.models import Link
 from smart.integrations.settings import HL7_IN, HL7_OUT, WEBHOOK, Espresense, Hl7In, Hl7Out, Webhook
-from smart.integrations.webhook import Pager
 
 _HELD_FOR_S = 10.0
 _RETRY_S = 2.0

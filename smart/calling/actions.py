@@ -6,9 +6,10 @@ from django.db import IntegrityError, transaction
 from django.db.models import Q, QuerySet
 
 from analysis import Kind, repeats
-from smart.alarms import calling, relatives, strips
+from smart.alarms import relatives, strips
 from smart.alarms.kinds import KINDS, KINDS_WITH_A_STRIP, Priority
 from smart.alarms.models import OPEN_STATES, Alarm, OverruledAlarm, Strip
+from smart.calling import rounds
 from smart.core import clock, site_settings
 from smart.core.changes import SYSTEM, announce, audit
 from smart.patients.models import Patient
@@ -46,7 +47,7 @@ def raise_alarm(
 
     if alarm is None or _is_new_episode(alarm, at_s):
         if alarm and alarm.state == Alarm.State.ACCEPTED and not alarm.latches:
-            calling.close(alarm, by=SYSTEM)
+            rounds.close(alarm, by=SYSTEM)
         now_s = clock.now_s()
         alarm = Alarm.objects.create(
             patient_id=patient_id,
@@ -64,7 +65,7 @@ def raise_alarm(
         _order_strip(alarm, Strip.Cause.RAISED, at_s)
         if patient_id is not None:
             announce("patients", patient_id)
-        calling.start_round(alarm)
+        rounds.start_round(alarm)
         return alarm
 
     came_s = repeated_s or at_s
@@ -82,7 +83,7 @@ def raise_alarm(
     elif is_repeat or alarm.worst != worst_before:
         if is_repeat:
             _order_strip(alarm, Strip.Cause.RETURNED, came_s)
-        calling.save(alarm)
+        rounds.save(alarm)
     return alarm
 
 
@@ -104,11 +105,11 @@ def _renew(alarm: Alarm, at_s: float, *, is_worse: bool, worsened_s: float | Non
     )
     if is_worse or is_another_arrest or alarm.closed_by == SYSTEM:
         alarm.worst_called = alarm.worst
-        calling.start_round(alarm)
+        rounds.start_round(alarm)
         return
     if alarm.state == Alarm.State.CLOSED and alarm.closed_s is not None:
-        alarm.due_s = alarm.closed_s + calling.quiet_s(alarm)
-    calling.save(alarm)
+        alarm.due_s = alarm.closed_s + rounds.quiet_s(alarm)
+    rounds.save(alarm)
 
 
 def _note_worst(alarm: Alarm, value: float | None) -> None:
@@ -145,11 +146,11 @@ def clear_alarm(
     audit(SYSTEM, "clear_alarm", f"alarm:{alarm.id}")
     if alarm.state == Alarm.State.CLOSED:
         alarm.due_s = None
-        calling.save(alarm)
+        rounds.save(alarm)
     elif alarm.state == Alarm.State.ACCEPTED or alarm.latches:
-        calling.save(alarm)
+        rounds.save(alarm)
     else:
-        calling.close(alarm, by=SYSTEM)
+        rounds.close(alarm, by=SYSTEM)
 
 
 @transaction.atomic
@@ -159,7 +160,7 @@ def worsen_alarm(alarm_id: int) -> None:
     if alarm and alarm.priority < Priority.HIGH:
         alarm.priority += 1
         audit(SYSTEM, "worsen_alarm", f"alarm:{alarm.id}", {"reason": "Sudden stillness."})
-        calling.start_round(alarm)
+        rounds.start_round(alarm)
 
 
 @transaction.atomic
@@ -194,10 +195,10 @@ def clear_technical_alarms(patient: Patient) -> None:
 def close_at_discharge(patient: Patient, *, actor: str) -> None:
     for alarm in patient.alarms.select_for_update().filter(cleared_s=None):
         alarm.cleared_s, alarm.due_s = clock.now_s(), None
-        calling.save(alarm)
+        rounds.save(alarm)
     for alarm in patient.alarms.select_for_update().filter(state__in=OPEN_STATES):
         audit(actor, "close_alarm", f"alarm:{alarm.id}", {"at_discharge": True})
-        calling.close(alarm, by=actor)
+        rounds.close(alarm, by=actor)
 
 
 def sweep_alarms(now_s: float) -> None:
@@ -219,9 +220,9 @@ def _order_strip(alarm: Alarm, cause: Strip.Cause, at_s: float) -> None:
 
 def _act_on_deadline(alarm: Alarm) -> None:
     if alarm.state != Alarm.State.CALLING:
-        calling.recall_or_close(alarm)
-    elif calling.route(alarm):
-        calling.save(alarm)
+        rounds.recall_or_close(alarm)
+    elif rounds.route(alarm):
+        rounds.save(alarm)
     else:
         alarm.save()
 

@@ -8,11 +8,10 @@ from django.db.models import F, QuerySet
 from pydantic import BaseModel
 
 from smart.alarms import relatives, strips
-from smart.alarms.calling import qualified_roles
 from smart.alarms.kinds import KINDS, Priority
 from smart.alarms.models import Alarm, Call, OverruledAlarm, Strip
 from smart.core import site_settings
-from smart.monitoring.shown import EcgSegment, PlethSegment, show_segments
+from smart.shown.waveforms import EcgSegment, PlethSegment, show_segments
 
 
 class CallOut(BaseModel):
@@ -108,7 +107,7 @@ def show_alarms(alarms: Iterable[Alarm]) -> list[AlarmOut]:
         calls[call.alarm_id].append(call)
     moments = _strip_moments("alarm_id", [alarm.id for alarm in alarms])
     return [
-        _show(alarm, calls[alarm.id], list(qualified_roles(alarm, rules)), moments[alarm.id])
+        _show(alarm, calls[alarm.id], list(alarm.qualified_roles(rules)), moments[alarm.id])
         for alarm in alarms
     ]
 
