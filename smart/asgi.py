@@ -10,7 +10,7 @@ _http = get_asgi_application()
 
 from channels.security.websocket import WebsocketDenier  # noqa: E402
 
-from smart.core.hang_ups import ignoring_hang_ups  # noqa: E402
+from smart.access.hang_ups import ignoring_hang_ups  # noqa: E402
 from smart.intake.sockets import PackSockets  # noqa: E402
 from smart.live_pages.sockets import EventsSocket, WavesSocket  # noqa: E402
 

@@ -11,7 +11,6 @@ JOBS_QUEUE = "jobs"
 
 app = Celery("smart", broker=settings.REDIS_URL.replace("unix://", "redis+socket://", 1), fixups=[])
 app.conf.update(
-    imports=["smart.monitoring.tasks", "smart.advice.tasks", "smart.phone.push"],
     task_default_queue=JOBS_QUEUE,
     task_ignore_result=True,
     task_publish_retry=False,

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 
+from celery import Task
 from django.db import transaction
 
 from analysis import Passage
@@ -14,7 +15,9 @@ from analysis.advice.results import Advice, Intervals
 from smart.advice import actions, latest, passages
 from smart.advice.context import Moves, add_context
 from smart.advice.models import ACTIVITY_LETTERS, Advisory, Learnt, Stretch
-from smart.core import broker, site_settings
+from smart.advice.tasks import ADVISE_TASK
+from smart.celery import app, part_name
+from smart.core import broker, clock, parts, site_settings
 from smart.machine import disk, overload
 from smart.patients.models import Wearing
 
@@ -158,3 +161,18 @@ class AdviceServer:
             for id, survey in changed.items():
                 actions.set_advisories(self._records[id].patient_id, survey.advisories, survey.t_s)
                 self._records[id].advisories = survey.advisories
+
+
+_server: AdviceServer | None = None
+
+
+@app.task(bind=True, name=ADVISE_TASK)
+def advise(task: Task, shards: list[int]) -> None:
+    global _server
+    kept, _server = _server, None
+    if kept and not kept.is_for(shards):
+        kept.close()
+        kept = None
+    server = kept or AdviceServer(shards, site_settings.current().analysis_delineator)
+    server.run_pass(clock.now_s(), lambda: parts.beat(part_name(task.request.hostname), parts.Role.ADVICE))
+    _server = server

@@ -1,38 +1,18 @@
 """Celery's tasks for the advisory analysis, and the sweeper's step that sends them."""
 
-from typing import TYPE_CHECKING
-
-from celery import Task
-
 from smart.advice import actions, calibration
 from smart.advice.models import Learnt
 from smart.alarms.models import Alarm
-from smart.celery import app, own_queue, part_name
-from smart.core import clock, parts, site_settings
+from smart.celery import app, own_queue
+from smart.core import parts
 from smart.recordings.models import Shard
 
-if TYPE_CHECKING:
-    from smart.advice.server import AdviceServer
-
+# Sent by name: its code in `server` needs scipy, which the sweeper should not have to load.
+ADVISE_TASK = "smart.advice.tasks.advise"
 _PASS_EVERY_S = 0.9
 _TRAINING_RETRY_S = 60.0
 
-_server: "AdviceServer | None" = None
 _sent_s = 0.0
-
-
-@app.task(bind=True)
-def advise(task: Task, shards: list[int]) -> None:
-    from smart.advice.server import AdviceServer
-
-    global _server
-    kept, _server = _server, None
-    if kept and not kept.is_for(shards):
-        kept.close()
-        kept = None
-    server = kept or AdviceServer(shards, site_settings.current().analysis_delineator)
-    server.run_pass(clock.now_s(), lambda: parts.beat(part_name(task.request.hostname), parts.Role.ADVICE))
-    _server = server
 
 
 @app.task
@@ -49,7 +29,14 @@ def sweep(now_s: float) -> None:
     workers = sorted(parts.heard_within(parts.Role.ADVICE, parts.SILENCE_LIMIT_S))
     shards = sorted(Shard.objects.values_list("index", flat=True))
     for index, worker in enumerate(workers[: len(shards)]):
-        advise.apply_async((shards[index :: len(workers)],), queue=own_queue(worker), expires=2)
+        app.send_task(
+            ADVISE_TASK,
+            (shards[index :: len(workers)],),
+            queue=own_queue(worker),
+            expires=2,
+            ignore_result=True,
+            retry=False,
+        )
     for learnt in Learnt.objects.filter(calibration_due_s__gt=0).defer("baseline", "activity_model"):
         since = Alarm.objects.filter(patient__wearings=learnt.pk, raised_s__gte=learnt.calibration_started_s)
         if any(not alarm.traits.technical for alarm in since):

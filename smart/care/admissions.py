@@ -8,7 +8,7 @@ from django.db import transaction
 
 from smart.alarms.kinds import LETHAL_KINDS
 from smart.alarms.models import OPEN_STATES
-from smart.care import patients as actions
+from smart.care import patients as visits
 from smart.care.patients import HOSPITAL, fill_in_from_hospital
 from smart.core.errors import Conflict, Refused
 from smart.integrations import hl7, registrations
@@ -58,7 +58,7 @@ def _discharge(message: hl7.Message, patient: Patient | None, numbers: list[str]
         return "About another visit"
     if patient.alarms.filter(kind__in=LETHAL_KINDS, state__in=OPEN_STATES).exists():
         raise Conflict("A lethal alarm is open, so monitoring goes on")
-    actions.discharge(patient.id, actor=HOSPITAL)
+    visits.discharge(patient.id, actor=HOSPITAL)
     return "Discharged"
 
 

@@ -18,8 +18,6 @@ from smart.patients.models import Patient, Wearing
 from smart.patients.queries import get_patient
 
 HOSPITAL = "HL7"
-
-
 MAX_AGE_YEARS = 125
 # A pack is fitted before its wearer is typed in. What it recorded meanwhile is the wearer's, unless
 # somebody else had it on not long before.

@@ -19,9 +19,9 @@ def run(args: argparse.Namespace) -> None:
     start_django()
     from django.db import connection
 
-    from smart.machine import backups
     from smart.recordings import archiver
     from smart.recordings.models import Shard
+    from smart.server import backups
 
     with refusals_as_errors():
         if not connection.introspection.table_names():

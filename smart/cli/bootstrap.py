@@ -53,7 +53,7 @@ def open_database(*, backs_up: bool = True) -> None:
     from django.core.management import call_command
     from django.db import connection
 
-    from smart.machine import backups
+    from smart.server import backups
 
     with (home.home_path() / "migrate.lock").open("w") as lock, refusals_as_errors():
         fcntl.flock(lock, fcntl.LOCK_EX)

@@ -56,27 +56,45 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _run_role(role: str, args: argparse.Namespace) -> None:
-    from smart.server import parts
-
+    """Each part loads only its own code."""
     if role == "web":
-        parts.run_web(listening.published())
+        _use_uvloop()
+        from smart.server.web import run_web
+
+        run_web(listening.published())
     elif role == "analysis":
-        parts.run_analysis_worker(args.name)
+        from smart.server.workers import run_analysis_worker
+
+        run_analysis_worker(args.name)
     elif role == "advice":
-        parts.run_advice_worker(args.name)
+        from smart.server.advice_worker import run_advice_worker
+
+        run_advice_worker(args.name)
     elif role == "jobs":
-        parts.run_jobs_worker(args.name)
+        from smart.server.workers import run_jobs_worker
+
+        run_jobs_worker(args.name)
     elif role == "links":
         from smart.adapters.runner import Runner
 
         Runner(args.name, (names.from_here(args.host), args.udp_port)).run(stop_on_signals())
     elif role == "listener":
-        parts.run_listener(args.name, args.host, args.udp_port, stop_on_signals())
+        from smart.server.listener import run_listener
+
+        run_listener(args.name, args.host, args.udp_port, stop_on_signals())
     elif role == "sweeper":
-        from smart.monitoring.sweeper import sweep_until
+        from smart.server.sweeper import sweep_until
 
         sweep_until(stop_on_signals(), args.name)
     else:
         from smart.simulation import runner
 
         runner.run(args.host, args.port, args.udp_port)
+
+
+def _use_uvloop() -> None:
+    """Before Daphne is imported, which would otherwise install Python's own loop."""
+    import uvloop
+    from twisted.internet import asyncioreactor
+
+    asyncioreactor.install(uvloop.new_event_loop())

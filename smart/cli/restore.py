@@ -21,9 +21,9 @@ def run(args: argparse.Namespace) -> None:
         from smart.core import broker, clock, parts
         from smart.core.changes import audit
         from smart.core.models import Part
-        from smart.machine import backups
         from smart.recordings import streams
         from smart.recordings.models import Shard
+        from smart.server import backups
 
         with contextlib.suppress(Error):
             if connection.vendor != "sqlite" and any(parts.heard_within(role, 6) for role in parts.Role):

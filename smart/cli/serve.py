@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 from smart import home
 from smart.cli import main
-from smart.cli.bootstrap import open_database
+from smart.cli.bootstrap import open_database, start_django
 from smart.cli.options import add_address_options, listening_from, stop_on_signals
 from smart.core.errors import CommandError
 from smart.https import names, reach, start
@@ -57,7 +57,7 @@ def serve(
         if not os.environ.get("REDIS_URL"):
             valkey.stop_orphan()
             valkey.command()  # Says now, in one line, if there is no Valkey to run.
-            storage.append(Child("valkey", valkey.run, []))
+            storage.append(Child("valkey", _run_valkey, []))
         url = f"http://{names.in_url(names.from_here(listening.host))}:{listening.port}"
         advice = (greeting.strip("\n"), start.joining_advice(listening), _first_start_advice(url, listening))
         address_file = home.home_path() / "server.json"
@@ -73,6 +73,14 @@ def serve(
             )
         finally:
             address_file.unlink(missing_ok=True)
+
+
+def _run_valkey(_: list[str]) -> None:
+    start_django()
+    from smart.server import valkey
+
+    words = valkey.command()
+    os.execv(words[0], words)
 
 
 def _part(name: str, listening: Listening, udp_port: int) -> Child:
@@ -91,7 +99,7 @@ def _allow_hosts(listening: Listening) -> None:
 
 
 def _first_start_advice(url: str, listening: Listening) -> str:
-    from smart.setup import first_start
+    from smart.care import first_start
 
     path = first_start.issue_path()
     if path is None:

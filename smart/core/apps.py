@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.apps import AppConfig
 
 
@@ -7,22 +5,7 @@ class CoreConfig(AppConfig):
     name = "smart.core"
 
     def ready(self) -> None:
-        from tracking import signals
+        # Django lets no model be imported before this moment.
+        from smart.core import tracking_changes
 
-        signals.changed.connect(_announce_tracking_change)
-        signals.acted.connect(_audit_tracking_action)
-
-
-def _announce_tracking_change(topic: str, keys: list[str], **_: Any) -> None:
-    from smart.core.changes import announce
-
-    if topic == "site":
-        announce("site", "plan")
-    else:
-        announce({"tag": "tags", "detector": "detectors"}.get(topic, topic), *keys)
-
-
-def _audit_tracking_action(actor: str, action: str, subject: str, detail: dict[str, Any], **_: Any) -> None:
-    from smart.core.changes import audit
-
-    audit(actor, action, subject, detail)
+        tracking_changes.follow()

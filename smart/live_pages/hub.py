@@ -16,8 +16,8 @@ from smart.care.caregivers import hear_phones
 from smart.core import clock, roles
 from smart.core.changes import EVENTS_GROUP
 from smart.core.threads import DatabaseThread
-from smart.live_pages import state
-from smart.phone import lock, ringing
+from smart.live_pages import locked_phone, state
+from smart.phone import lock
 
 # A new SpO2 waits up to this long, of the 1.5 s that it has to reach the page.
 _VITALS_EVERY_S = 0.7
@@ -127,7 +127,7 @@ class Hub:
 
     async def _tell_snapshot(self, pages: set[Page]) -> None:
         views = {
-            page: ringing.locked_view(self._state, page.caregiver_id) for page in pages if page.is_locked
+            page: locked_phone.locked_view(self._state, page.caregiver_id) for page in pages if page.is_locked
         }
         self._locked_views |= views
         for page in pages:
@@ -146,8 +146,8 @@ class Hub:
             self.join(page)
         await _tell_by_role(self._pages, "event", "changes", changes)
         for page, old in list(self._locked_views.items()):
-            new = ringing.locked_view(self._state, page.caregiver_id)
-            if page in self._locked_views and (difference := ringing.difference(old, new)):
+            new = locked_phone.locked_view(self._state, page.caregiver_id)
+            if page in self._locked_views and (difference := locked_phone.difference(old, new)):
                 self._locked_views[page] = new
                 await page.tell("event", {"changes": difference})
 
@@ -160,7 +160,7 @@ class Hub:
             vitals = await self._vitals_reader.run(state.present_moment, clock.now_s())
             await _tell_unlocked(self._pages, "vitals", vitals)
             for page, view in list(self._locked_views.items()):
-                await page.tell("vitals", ringing.locked_vitals(vitals, view))
+                await page.tell("vitals", locked_phone.locked_vitals(vitals, view))
         except Exception:
             _logger.exception("pages could not be given the vital signs")
 

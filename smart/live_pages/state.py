@@ -19,7 +19,7 @@ from smart.packs.models import Pack, UnknownPack
 from smart.patients.models import Wearing
 from smart.patients.queries import enrolled
 from smart.recordings import vitals
-from smart.shown import incidents as field
+from smart.shown import incidents
 from smart.shown.alarms import all_alarms, show_alarms
 from smart.shown.caregivers import all_caregivers, show_caregivers
 from smart.shown.packs import show_packs, show_unknown_packs
@@ -38,7 +38,7 @@ _COLLECTIONS: dict[str, tuple[Callable[[], QuerySet[Any]], Callable[[Any], Itera
     "tags": (Tag.objects.all, show_tags),
     "detectors": (Detector.objects.all, show_detectors),
     "equipment": (Equipment.objects.all, show_equipment),
-    **field.COLLECTIONS,
+    **incidents.COLLECTIONS,
 }
 _LATE_COMMIT_S = 30.0
 _MAX_AWAITED_EVENTS = 500

@@ -2,6 +2,10 @@ import re
 
 from smart.core.errors import Refused
 
+# A run is one transaction, and alarms wait for it.
+MAX_RUN = 200
+
+
 _MAX_LENGTH = 64
 
 

@@ -3,7 +3,6 @@
 import contextlib
 import gc
 import http.client
-import importlib
 import itertools
 import json
 import sys
@@ -14,13 +13,14 @@ from urllib.parse import urlsplit
 
 from django.db import Error, connection
 
+from smart import urls  # noqa: F401  Loaded here so that forked children share it.
 from smart.core import broker, clock
 from smart.core.errors import CommandError
 from smart.core.models import Part
 from smart.integrations.models import Link
 from smart.monitoring import leases, watchdog
 from smart.recordings.models import Shard
-from smart.server import children, valkey
+from smart.server import children, sweeper, valkey, workers  # noqa: F401
 from smart.server.children import Child
 from smart.server.health import StuckParts
 
@@ -40,7 +40,7 @@ def supervise(
     stop: threading.Event,
 ) -> None:
     """`storage` starts first and stops last; `extras` start once the server is ready."""
-    _load_shared_code()
+    _share_loaded_code()
     leases.ensure_shards()
     if storage:
         # What the last run left behind says nothing about this one.
@@ -68,9 +68,7 @@ def supervise(
         children.stop(storage)
 
 
-def _load_shared_code() -> None:
-    for module in ("smart.urls", "smart.monitoring.sweeper", "celery.apps.worker"):
-        importlib.import_module(module)
+def _share_loaded_code() -> None:
     # Keeps the collector from touching, and so copying, the pages that the children share.
     gc.freeze()
 

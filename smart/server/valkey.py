@@ -1,7 +1,6 @@
 """The embedded Valkey server."""
 
 import contextlib
-import os
 import re
 import shutil
 import subprocess
@@ -11,16 +10,14 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from smart import home
-from smart.cli.bootstrap import start_django
 from smart.core import broker
 from smart.core.errors import CommandError
+from smart.machine import disk
 
 _SAME_FILES_SINCE_VERSION = 7
 
 
 def command() -> list[str]:
-    from smart.machine import disk
-
     folder, socket_path = home.home_path() / "valkey", home.valkey_socket_path()
     for private in (folder, socket_path.parent):
         private.mkdir(mode=0o700, exist_ok=True)
@@ -45,16 +42,8 @@ def command() -> list[str]:
     return [_binary(), *(word for name, value in options.items() for word in (f"--{name}", value))]
 
 
-def run(_: list[str]) -> None:
-    start_django()
-    words = command()
-    os.execv(words[0], words)
-
-
 def follow_disk() -> None:
     """While the disk is full Valkey runs from memory alone, and afterwards it writes everything out."""
-    from smart.machine import disk
-
     with contextlib.suppress(redis.RedisError):
         client, wanted = broker.client(), {"appendonly": "no", "min-replicas-to-write": "0"}
         now = client.config_get("appendonly") | client.config_get("min-replicas-to-write")

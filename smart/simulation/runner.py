@@ -12,6 +12,7 @@ from smart.simulation import cast, disaster_runner
 from smart.simulation.central import ApiError, Central
 from smart.simulation.scenario_steps import close_forgotten_alarms, connect_packs, frame_times
 from smart.simulation.ward import Ward
+from smart.staff.actions import issue_token
 
 _ROUND_EVERY_S = 1.0
 _LOOPBACK_FOR = {"": "127.0.0.1", "0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -20,7 +21,6 @@ log = logging.getLogger(__name__)
 
 
 def run(host: str, port: int, udp_port: int) -> None:
-    from smart.staff.actions import issue_token
 
     token = issue_token("simulator", actor="simulator")
     asyncio.run(_simulate(_LOOPBACK_FOR.get(host, host), port, udp_port, token))

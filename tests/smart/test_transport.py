@@ -7,7 +7,7 @@ import pytest
 from twisted.internet.protocol import Protocol
 from twisted.internet.testing import MemoryReactor
 
-from smart.https.transport import EagerConnection
+from smart.server.transport import EagerConnection
 
 
 @pytest.fixture

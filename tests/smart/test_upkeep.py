@@ -8,12 +8,12 @@ from smart.alarms.models import Alarm
 from smart.calling import responses
 from smart.care import erasing, patients
 from smart.core import site_settings
-from smart.https import limits
 from smart.machine import clock_steps, disk, overload
 from smart.monitoring import leases, watchdog
 from smart.patients.models import Patient
 from smart.recordings import archiver, streams
 from smart.recordings.models import Shard
+from smart.server import request_limits
 from tests.smart.packs.feeding import Feed, stored
 
 DAY_S = 86_400
@@ -123,14 +123,14 @@ def test_traces_are_shed_before_advice(cast, lag_s, shed):
 
 
 def test_an_address_that_floods_is_refused_and_others_are_not(monkeypatch):
-    monkeypatch.setattr(limits, "REQUESTS_AT_ONCE", 3)
-    monkeypatch.setattr(limits, "REQUESTS_PER_S", 0)
+    monkeypatch.setattr(request_limits, "REQUESTS_AT_ONCE", 3)
+    monkeypatch.setattr(request_limits, "REQUESTS_PER_S", 0)
     statuses = []
 
     async def send(message):
         statuses.extend([message["status"]] if "status" in message else [])
 
-    limited = limits.RateLimit(lambda *_: send({"status": 200}))
+    limited = request_limits.RateLimit(lambda *_: send({"status": 200}))
     for address in ["10.0.0.5"] * 4 + ["10.0.0.6"]:
         asyncio.run(limited({"type": "http", "path": "/", "client": [address, 1]}, None, send))
     assert statuses == [200, 200, 200, 429, 200]

@@ -8,9 +8,10 @@ from django.test import Client
 from smart.alarms import strips
 from smart.alarms.models import Strip, StripChunk
 from smart.calling import actions
-from smart.monitoring import leases, sweeper, tasks
+from smart.monitoring import leases, tasks
 from smart.recordings import archiver
 from smart.recordings.models import Chunk
+from smart.server import sweeper
 from tests.smart.packs.feeding import Feed
 
 PLETH = {"fs": 50, "values": list(range(25))}

@@ -8,7 +8,7 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver
 
-from smart.api import api as ninja_api
+from smart.api.root import api as ninja_api
 from smart.care import caregivers
 from smart.core import viewing
 from smart.core.changes import audit

@@ -6,9 +6,9 @@ from django.test import Client
 from hypothesis import given
 from hypothesis import strategies as st
 
+from smart.api import osmand
 from smart.care import caregivers, positions
 from smart.care.packs import add_pack
-from smart.places import osmand
 from tests.smart.packs.feeding import Feed
 from tracking import actions as tracking
 from tracking import geo

@@ -11,7 +11,7 @@ from smart.core.time_zones import time_zone
 from smart.incidents import casualty_list
 from smart.incidents.models import Incident
 from smart.incidents.queries import incident_or_latest
-from smart.live_pages.views import LivePage
+from smart.pages.live import LivePage
 
 
 class FieldPage(LivePage):

@@ -10,9 +10,9 @@ from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 
 from smart.https import qr
-from smart.https.views import addresses_for
-from smart.live_pages.views import LivePage
+from smart.https.joining import addresses_for
 from smart.packs.models import Pack
+from smart.pages.live import LivePage
 
 MAX_LABELS = 630
 _LONGEST_IN_LARGE_TYPE = (3, 5, 10)

@@ -1,3 +1,4 @@
+import sys
 from typing import Any
 
 from csp.decorators import csp_update
@@ -6,8 +7,30 @@ from django.db import DataError, IntegrityError, InterfaceError, OperationalErro
 from django.http import HttpRequest, HttpResponse
 from ninja import NinjaAPI, Swagger
 from ninja.errors import HttpError, ValidationError
+from ninja.operation import Operation
 from redis import RedisError
 
+from smart.api import (
+    advice,
+    alarms,
+    chart,
+    exports,
+    floor_plan,
+    imports,
+    incidents,
+    links,
+    packs,
+    parts,
+    patients,
+    phone,
+    places,
+    positions,
+    recordings,
+    review,
+    setup,
+    site,
+    staff,
+)
 from smart.core.access import LoginAuth, TokenAuth
 from smart.core.errors import Refused
 from smart.core.schemas import explain
@@ -16,28 +39,45 @@ from tracking.errors import TrackingError
 # Swagger UI styles its own elements.
 _with_inline_styles: Any = csp_update({"style-src": ["'unsafe-inline'"]})
 
-api = NinjaAPI(
+# Generated clients know a call by its `operationId`, so each begins as it did at its release.
+_OPERATION_PREFIXES = {
+    patients: "smart_patients_api",
+    recordings: "smart_monitoring_api",
+    chart: "smart_chart_api",
+    exports: "smart_interop_api",
+    alarms: "smart_alarms_api",
+    incidents: "smart_field_api",
+    review: "smart_review_api",
+    advice: "smart_advice_api",
+    staff: "smart_staff_api",
+    setup: "smart_setup_api",
+    phone: "smart_phone_api",
+    packs: "smart_packs_api",
+    imports: "smart_imports_api",
+    places: "smart_places_api",
+    floor_plan: "smart_places_site_api",
+    positions: "smart_places_position_api",
+    site: "smart_core_api",
+    parts: "smart_upkeep_api",
+    links: "smart_links_api",
+}
+
+
+class _Api(NinjaAPI):
+    def get_openapi_operation_id(self, operation: Operation) -> str:
+        view = operation.view_func
+        return f"{_OPERATION_PREFIXES[sys.modules[view.__module__]]}_{view.__name__}"
+
+
+api = _Api(
     title="SMART Central",
     version="1",
     auth=[TokenAuth(), LoginAuth()],
     docs=Swagger(settings={"validatorUrl": None}),
     docs_decorator=_with_inline_styles,
 )
-_ROUTERS = (
-    *(
-        "patients.api",
-        "monitoring.api",
-        "chart.api",
-        "exports.api",
-        "alarms.api",
-        "incidents.api",
-        "review.api",
-    ),
-    *("advice.api", "staff.api", "phone.api", "packs.api", "imports.api"),
-    *("places.api", "places.site_api", "places.position_api", "core.api", "machine.api", "integrations.api"),
-)
-for _module in _ROUTERS:
-    api.add_router("", f"smart.{_module}.router")
+for _module in _OPERATION_PREFIXES:
+    api.add_router("", _module.router)
 
 
 def _answer(request: HttpRequest, status: int, detail: str) -> HttpResponse:

@@ -8,11 +8,10 @@ from smart.care import packs, pairing
 from smart.core.access import actor_of, administrator_of
 from smart.core.schemas import Body, Label, Page, Paging
 from smart.packs.models import Pack, UnknownPack
+from smart.packs.numbering import MAX_RUN
 from smart.shown.packs import PackOut, UnknownPackOut, show_packs, show_unknown_packs
 
 router = Router(tags=["packs"])
-# A run is one transaction, and alarms wait for it.
-MAX_RUN = 200
 
 
 class PackTag(Body):

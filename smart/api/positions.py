@@ -4,10 +4,10 @@ from django.http import HttpRequest
 from ninja import Router
 from pydantic import BaseModel, Field
 
+from smart.api import osmand
 from smart.care import positions
 from smart.core.access import actor_of, administrator_of, caregiver_of
 from smart.core.schemas import Body, Name
-from smart.places import osmand
 from smart.shown.places import TagOut, show_tags
 from tracking.geo import LatLon
 

@@ -16,7 +16,6 @@ from smart.staff import actions
 from smart.staff.models import ApiToken
 
 router = Router(tags=["staff"])
-router.add_router("", "smart.setup.api.router")
 
 
 class NewCaregiver(Body):

@@ -6,14 +6,14 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 
+from smart.care import first_start
 from smart.core.errors import Refused
 from smart.core.site_settings import RoleName
 from smart.https import qr
-from smart.https.views import addresses_for, certificate_facts
-from smart.integrations import form as links_form
-from smart.live_pages.views import LivePage
-from smart.packs.api import MAX_RUN
-from smart.setup import first_start, rules_form
+from smart.https.joining import addresses_for, certificate_facts
+from smart.packs.numbering import MAX_RUN
+from smart.pages import links_form, rules_form
+from smart.pages.live import LivePage
 
 
 class SetupPage(LivePage):

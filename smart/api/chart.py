@@ -5,8 +5,8 @@ from django.http import HttpRequest, HttpResponse
 from ninja import Query, Router
 from pydantic import BaseModel, Field, FiniteFloat, field_validator
 
-from smart.alarms.api import OrderedPaging
 from smart.alarms.models import Alarm
+from smart.api.alarms import OrderedPaging
 from smart.chart import notes, trends
 from smart.chart.blocks import MEASURES, SAMPLE_EVERY_S
 from smart.chart.models import Note

@@ -5,12 +5,12 @@ from django.http import HttpRequest
 from ninja import Router
 from pydantic import BaseModel, Field
 
+from smart.api import osmand
 from smart.care import tag_moves
 from smart.core.access import actor_of, administrator_of
 from smart.core.schemas import Body
 from smart.https import qr
-from smart.https.views import addresses_for
-from smart.places import osmand
+from smart.https.joining import addresses_for
 
 router = Router(tags=["set-up"])
 # OsmAnd fills in the numbered braces.

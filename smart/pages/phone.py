@@ -5,7 +5,7 @@ from django.templatetags.static import static
 from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 
-from smart.live_pages.views import LivePage
+from smart.pages.live import LivePage
 from smart.phone import lock
 
 

@@ -7,11 +7,11 @@ from pydantic import BaseModel, Field
 from analysis.advice.results import Intervals
 from smart.advice import actions, history, latest
 from smart.advice.models import Learnt
+from smart.api.recordings import Ecg, Span
 from smart.core.access import actor_of
 from smart.core.errors import Refused
 from smart.core.schemas import Body
 from smart.machine import overload
-from smart.monitoring.api import Ecg, Span
 from smart.patients.queries import get_patient
 from smart.shown.waveforms import answer_with_samples, show_segments
 

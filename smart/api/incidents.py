@@ -4,6 +4,7 @@ from django.http import HttpRequest, HttpResponse
 from ninja import Query, Router
 from pydantic import BaseModel, Field
 
+from smart.api.patients import Details
 from smart.care import casualties, incidents, merging, transports
 from smart.core import time_zones
 from smart.core.access import actor_of
@@ -14,7 +15,6 @@ from smart.core.spreadsheet import csv_response
 from smart.incidents import casualty_list, protocols
 from smart.incidents.models import Casualty, Incident
 from smart.incidents.queries import all_casualties, incident_or_latest
-from smart.patients.api import Details
 from smart.patients.queries import get_patient
 from smart.shown.incidents import (
     CasualtyOut,
