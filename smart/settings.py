@@ -61,9 +61,8 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "smart.phone.lock.LockMiddleware",
-    "smart.core.access.RoleMiddleware",
-    "smart.core.viewing.ViewingMiddleware",
+    "smart.access.views.DeclarationMiddleware",
+    "smart.access.viewing.ViewingMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
 

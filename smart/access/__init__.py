@@ -1,0 +1,1 @@
+"""Who may use what. Each route, page and socket declares its own rule; this package applies it."""

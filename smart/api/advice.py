@@ -5,10 +5,11 @@ from ninja import Query, Router
 from pydantic import BaseModel, Field
 
 from analysis.advice.results import Intervals
+from smart.access.calls import actor_of, allow
+from smart.access.rules import Who
 from smart.advice import actions, history, latest
 from smart.advice.models import Learnt
 from smart.api.recordings import Ecg, Span
-from smart.core.access import actor_of
 from smart.core.errors import Refused
 from smart.core.schemas import Body
 from smart.machine import overload
@@ -91,7 +92,7 @@ def _span(patient_id: int, span: Span, longest_s: float) -> tuple[float, float]:
     return start_s, end_s
 
 
-@router.get(f"{_ONE}/advice", response=AdviceOut)
+@router.get(f"{_ONE}/advice", response=AdviceOut, auth=allow(Who.CLINICAL))
 def read_advice(request: HttpRequest, patient_id: int) -> Any:
     patient = get_patient(patient_id)
     wearing = patient.wearings.order_by("id").last()
@@ -111,27 +112,27 @@ def read_advice(request: HttpRequest, patient_id: int) -> Any:
     }
 
 
-@router.get(f"{_ONE}/advice/trend", response=AdviceTrend)
+@router.get(f"{_ONE}/advice/trend", response=AdviceTrend, auth=allow(Who.CLINICAL))
 def read_advice_trend(request: HttpRequest, patient_id: int, span: Query[Span]) -> Any:
     return history.trend(patient_id, *_span(patient_id, span, _LONGEST_TREND_S))
 
 
-@router.get(f"{_ONE}/ecg/cleaned", response=Ecg)
+@router.get(f"{_ONE}/ecg/cleaned", response=Ecg, auth=allow(Who.CLINICAL))
 def read_cleaned_ecg(request: HttpRequest, patient_id: int, span: Query[Span]) -> HttpResponse:
     segments = history.cleaned(patient_id, *_span(patient_id, span, _LONGEST_CLEANED_S))
     return answer_with_samples({"segments": show_segments(segments, "ecg")})
 
 
-@router.delete(f"{_ONE}/advice/baseline", response={204: None})
+@router.delete(f"{_ONE}/advice/baseline", response={204: None}, auth=allow(Who.CLINICAL))
 def relearn_baseline(request: HttpRequest, patient_id: int) -> None:
     actions.relearn_baseline(patient_id, actor=actor_of(request).name)
 
 
-@router.post(f"{_ONE}/calibration", response={204: None})
+@router.post(f"{_ONE}/calibration", response={204: None}, auth=allow(Who.CLINICAL))
 def start_calibration(request: HttpRequest, patient_id: int, body: Fitness) -> None:
     actions.start_calibration(patient_id, actor=actor_of(request).name)
 
 
-@router.delete(f"{_ONE}/calibration", response={204: None})
+@router.delete(f"{_ONE}/calibration", response={204: None}, auth=allow(Who.CLINICAL))
 def stop_calibration(request: HttpRequest, patient_id: int) -> None:
     actions.stop_calibration(patient_id, actor=actor_of(request).name)

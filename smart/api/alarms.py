@@ -4,11 +4,11 @@ from django.http import HttpRequest, HttpResponse
 from ninja import Query, Router
 from pydantic import BaseModel, Field
 
+from smart.access.calls import actor_of, allow, caregiver_of
+from smart.access.rules import WhenLocked, Who
 from smart.alarms.models import OPEN_STATES, Alarm, Strip
 from smart.calling import responses
-from smart.core import roles
-from smart.core.access import actor_of, caregiver_of
-from smart.core.errors import Forbidden, NotFound
+from smart.core.errors import NotFound
 from smart.core.schemas import Body, Page, Paging, Text
 from smart.patients.queries import get_patient
 from smart.shown.alarms import (
@@ -60,17 +60,17 @@ def _found(alarm_id: int) -> Alarm:
 def _check_may_take(request: HttpRequest, alarm_id: int) -> None:
     """A technician takes or closes an alarm about a patient's condition only if it has rung them."""
     actor = actor_of(request)
-    if actor.is_limited:
+    if not actor.is_clinical:
         alarm = _found(alarm_id)
         if not (alarm.traits.technical or alarm.calls.filter(caregiver=actor.caregiver).exists()):
-            raise Forbidden(roles.REFUSAL)
+            actor.require(Who.CLINICAL)
 
 
 def _shown(alarm: Alarm) -> AlarmOut:
     return show_alarms([alarm])[0]
 
 
-@router.get("/alarms", response=Page[AlarmOut])
+@router.get("/alarms", response=Page[AlarmOut], auth=allow(Who.STAFF))
 def list_alarms(request: HttpRequest, wanted: Query[AlarmFilter]) -> Any:
     alarms = all_alarms()
     if wanted.patient is not None:
@@ -80,12 +80,12 @@ def list_alarms(request: HttpRequest, wanted: Query[AlarmFilter]) -> Any:
     return wanted.cut(alarms.reverse() if wanted.newest_first else alarms, show_alarms)
 
 
-@router.get(_ONE, response=AlarmOut)
+@router.get(_ONE, response=AlarmOut, auth=allow(Who.STAFF))
 def read_alarm(request: HttpRequest, alarm_id: int) -> AlarmOut:
     return _shown(_found(alarm_id))
 
 
-@router.get(f"{_ONE}/strip", response=StripOut)
+@router.get(f"{_ONE}/strip", response=StripOut, auth=allow(Who.STAFF, WhenLocked.OWN_ALARM))
 def read_strip(request: HttpRequest, alarm_id: int, wanted: Query[StripChoice]) -> HttpResponse:
     strips = _found(alarm_id).strips.order_by("id")
     strip = (strips if wanted.id is None else strips.filter(id=wanted.id)).last()
@@ -94,13 +94,13 @@ def read_strip(request: HttpRequest, alarm_id: int, wanted: Query[StripChoice]) 
     return answer_with_samples(show_strip(strip))
 
 
-@router.get("/patients/{int:patient_id}/overruled", response=Page[OverruledOut])
+@router.get("/patients/{int:patient_id}/overruled", response=Page[OverruledOut], auth=allow(Who.STAFF))
 def list_overruled(request: HttpRequest, patient_id: int, wanted: Query[OrderedPaging]) -> Any:
     overruled = get_patient(patient_id).overruled_alarms.order_by("at_s", "id")
     return wanted.cut(overruled.reverse() if wanted.newest_first else overruled, show_overruled)
 
 
-@router.get("/overruled/{int:overruled_id}/strip", response=StripOut)
+@router.get("/overruled/{int:overruled_id}/strip", response=StripOut, auth=allow(Who.STAFF))
 def read_overruled_strip(request: HttpRequest, overruled_id: int) -> HttpResponse:
     strip = Strip.objects.filter(overruled__id=overruled_id).first()
     if strip is None:
@@ -108,33 +108,33 @@ def read_overruled_strip(request: HttpRequest, overruled_id: int) -> HttpRespons
     return answer_with_samples(show_strip(strip))
 
 
-@router.post(f"{_ONE}/shown", response=AlarmOut)
+@router.post(f"{_ONE}/shown", response=AlarmOut, auth=allow(Who.CAREGIVER, WhenLocked.OWN_ALARM))
 def confirm_shown(request: HttpRequest, alarm_id: int) -> AlarmOut:
     return _shown(responses.confirm_shown(alarm_id, caregiver_of(request)))
 
 
-@router.post(f"{_ONE}/respond", response=AlarmOut)
+@router.post(f"{_ONE}/respond", response=AlarmOut, auth=allow(Who.CAREGIVER, WhenLocked.OWN_ALARM))
 def respond(request: HttpRequest, alarm_id: int) -> AlarmOut:
     _check_may_take(request, alarm_id)
     return _shown(responses.respond(alarm_id, caregiver_of(request)))
 
 
-@router.post(f"{_ONE}/unavailable", response=AlarmOut)
+@router.post(f"{_ONE}/unavailable", response=AlarmOut, auth=allow(Who.CAREGIVER, WhenLocked.OWN_ALARM))
 def decline(request: HttpRequest, alarm_id: int) -> AlarmOut:
     return _shown(responses.decline(alarm_id, caregiver_of(request)))
 
 
-@router.post(f"{_ONE}/defer", response=AlarmOut)
+@router.post(f"{_ONE}/defer", response=AlarmOut, auth=allow(Who.CAREGIVER, WhenLocked.OWN_ALARM))
 def defer(request: HttpRequest, alarm_id: int) -> AlarmOut:
     return _shown(responses.defer(alarm_id, caregiver_of(request)))
 
 
-@router.post(f"{_ONE}/forward", response=AlarmOut)
+@router.post(f"{_ONE}/forward", response=AlarmOut, auth=allow(Who.CAREGIVER, WhenLocked.OWN_ALARM))
 def forward(request: HttpRequest, alarm_id: int, body: Forwarding) -> AlarmOut:
     return _shown(responses.forward(alarm_id, caregiver_of(request), body.caregiver))
 
 
-@router.post(f"{_ONE}/close", response=AlarmOut)
+@router.post(f"{_ONE}/close", response=AlarmOut, auth=allow(Who.STAFF))
 def close_alarm(request: HttpRequest, alarm_id: int, body: Closing) -> AlarmOut:
     _check_may_take(request, alarm_id)
     actor = actor_of(request).name

@@ -5,6 +5,8 @@ from django.http import HttpRequest, HttpResponse
 from ninja import Query, Router
 from pydantic import BaseModel, Field, FiniteFloat, field_validator
 
+from smart.access.calls import actor_of, allow
+from smart.access.rules import Who
 from smart.alarms.models import Alarm
 from smart.api.alarms import OrderedPaging
 from smart.chart import notes, trends
@@ -15,7 +17,6 @@ from smart.chart.responses import Step, steps_by_alarm
 from smart.chart.track import Place, track_of
 from smart.chart.trends import Series
 from smart.core import clock
-from smart.core.access import actor_of
 from smart.core.errors import NotFound, Refused
 from smart.core.schemas import Body, Page, Paging, Text
 from smart.patients.models import Patient
@@ -89,7 +90,7 @@ def _show_note(note: Note) -> NoteOut:
     return NoteOut(id=note.id, at=note.at_s, author=note.author, text=note.text)
 
 
-@router.get("/trends", response=Page[TrendOut])
+@router.get("/trends", response=Page[TrendOut], auth=allow(Who.STAFF))
 def read_trends(request: HttpRequest, wanted: Query[TrendQuery]) -> HttpResponse:
     end_s = clock.now_s() if wanted.end is None else wanted.end
     start_s = max(0.0, end_s - 3600) if wanted.start is None else wanted.start
@@ -102,32 +103,32 @@ def read_trends(request: HttpRequest, wanted: Query[TrendQuery]) -> HttpResponse
     return answer_with_samples({"items": items, "count": len(items)})
 
 
-@router.get(f"{_ONE}/notes", response=Page[NoteOut])
+@router.get(f"{_ONE}/notes", response=Page[NoteOut], auth=allow(Who.CLINICAL))
 def list_notes(request: HttpRequest, patient_id: int, paging: Query[Paging]) -> Any:
     """Newest first."""
     return paging.cut(get_patient(patient_id).notes.order_by("-id"), lambda rows: map(_show_note, rows))
 
 
-@router.post(f"{_ONE}/notes", response=NoteOut)
+@router.post(f"{_ONE}/notes", response=NoteOut, auth=allow(Who.CLINICAL))
 def add_note(request: HttpRequest, patient_id: int, body: NewNote) -> NoteOut:
     actor = actor_of(request)
     author = actor.caregiver.name if actor.caregiver else actor.name
     return _show_note(notes.add_note(patient_id, body.text, author=author, actor=actor.name))
 
 
-@router.get(f"{_ONE}/track", response=Page[Place])
+@router.get(f"{_ONE}/track", response=Page[Place], auth=allow(Who.CLINICAL))
 def read_track(request: HttpRequest, patient_id: int, wanted: Query[OrderedPaging]) -> Any:
     places = track_of(get_patient(patient_id))
     return wanted.cut(places[::-1] if wanted.newest_first else places, list)
 
 
-@router.get(f"{_ONE}/recording", response=Recording)
+@router.get(f"{_ONE}/recording", response=Recording, auth=allow(Who.CLINICAL))
 def read_recording(request: HttpRequest, patient_id: int) -> Recording:
     """The start and end of each unbroken run of ECG."""
     return Recording(runs=recorded_runs(get_patient(patient_id).id))
 
 
-@router.get("/alarms/{int:alarm_id}/responses", response=Page[Step])
+@router.get("/alarms/{int:alarm_id}/responses", response=Page[Step], auth=allow(Who.STAFF))
 def list_responses(request: HttpRequest, alarm_id: int, paging: Query[Paging]) -> Any:
     alarm = Alarm.objects.filter(id=alarm_id).first()
     if alarm is None:

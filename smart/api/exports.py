@@ -3,7 +3,8 @@ from django.utils.http import content_disposition_header
 from ninja import Query, Router
 from pydantic import BaseModel, Field, FiniteFloat
 
-from smart.core.access import actor_of
+from smart.access.calls import actor_of, allow
+from smart.access.rules import Who
 from smart.exports import exporting
 
 router = Router(tags=["exports"])
@@ -16,7 +17,7 @@ class ExportQuery(BaseModel):
     anonymous: bool = Field(False, description="Leave out who it was, and when.")
 
 
-@router.get("/patients/{int:patient_id}/export")
+@router.get("/patients/{int:patient_id}/export", auth=allow(Who.CLINICAL))
 def export(request: HttpRequest, patient_id: int, query: Query[ExportQuery]) -> HttpResponse:
     """The visit as a file, or the part of it between `start` and `end`."""
     file = exporting.export(patient_id, **dict(query), actor=actor_of(request).name)

@@ -6,12 +6,15 @@ from typing import Any
 
 import msgspec
 from django.db import OperationalError
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.views.decorators.csrf import csrf_exempt
 from redis import RedisError
 
-from smart.core import clock, viewing
-from smart.core.access import LoginAuth, TokenAuth
+from smart.access import viewing
+from smart.access.calls import actor_of
+from smart.access.rules import Who
+from smart.access.views import program_view
+from smart.core import clock
 from smart.core.errors import NotFound, Refused
 from smart.exports import exporting, fhir, fhir_search
 from smart.exports.fhir_search import PARAMETERS, Json
@@ -32,19 +35,20 @@ def _outcome(status: int, words: str) -> HttpResponse:
     return _answer({"resourceType": "OperationOutcome", "issue": [issue]}, status)
 
 
-def _guarded(view: Callable[..., Json | bytes]) -> Callable[..., HttpResponse]:
+def _guarded(view: Callable[..., Json | bytes]) -> Callable[..., HttpResponseBase]:
+    @program_view(Who.CLINICAL, _outcome)
+    def admitted(request: HttpRequest, **path: Any) -> HttpResponse:
+        if path.get("kind", "Patient") not in PARAMETERS:
+            raise NotFound(f"This server has {', '.join(PARAMETERS)}.")
+        return _answer(view(request, actor_of(request).name, **path))
+
     @csrf_exempt
-    @functools.wraps(view)
-    def guarded(request: HttpRequest, **path: Any) -> HttpResponse:
+    @functools.wraps(admitted)
+    def guarded(request: HttpRequest, **path: Any) -> HttpResponseBase:
         if request.method not in ("GET", "HEAD"):
             return _outcome(405, "This server can only be read and searched, with GET.")
         try:
-            actor = TokenAuth()(request) or LoginAuth()(request)
-            if actor is None:
-                return _outcome(401, "An API token is needed, as Authorization: Bearer TOKEN.")
-            if path.get("kind", "Patient") not in PARAMETERS:
-                raise NotFound(f"This server has {', '.join(PARAMETERS)}.")
-            return _answer(view(request, actor.name, **path))
+            return admitted(request, **path)
         except Refused as error:
             return _outcome(error.status, str(error))
         except (OperationalError, RedisError):

@@ -7,7 +7,8 @@ from django.http import HttpRequest, HttpResponse
 from ninja import Router
 from pydantic import Field
 
-from smart.core.access import administrator_of
+from smart.access.calls import actor_of, allow
+from smart.access.rules import WhenLocked, Who
 from smart.core.errors import Conflict, NotFound
 from smart.core.schemas import Body
 from smart.shown.places import show_plan
@@ -25,7 +26,7 @@ class ImagePlace(Body):
     width_m: float = Field(ge=0.1, le=1e5)
 
 
-@router.get("/site", response=dict[str, Any])
+@router.get("/site", response=dict[str, Any], auth=allow(Who.STAFF))
 def get_site(request: HttpRequest) -> Any:
     plan = queries.site_plan()
     if plan is None:
@@ -33,10 +34,10 @@ def get_site(request: HttpRequest) -> Any:
     return plan
 
 
-@router.put("/site", response=dict[str, Any])
+@router.put("/site", response=dict[str, Any], auth=allow(Who.ADMINISTRATOR))
 def load_site(request: HttpRequest, revision: int | None = None, encoding: str | None = None) -> Any:
     """The body is a site file. With `revision`, it is refused if the site has changed since then."""
-    actor = administrator_of(request).name
+    actor = actor_of(request).name
     spec = parse_site(request.read(MAX_FILE_BYTES + 1), encoding)
     with transaction.atomic():
         site = Site.objects.select_for_update().first() or Site()
@@ -46,7 +47,7 @@ def load_site(request: HttpRequest, revision: int | None = None, encoding: str |
     return show_plan()
 
 
-@router.get("/site/image")
+@router.get("/site/image", auth=allow(Who.STAFF, WhenLocked.ALLOWED))
 def get_image(request: HttpRequest) -> HttpResponse:
     image = PlanImage.objects.first()
     if image is None:
@@ -55,18 +56,18 @@ def get_image(request: HttpRequest) -> HttpResponse:
     return HttpResponse(bytes(image.data), content_type=image.content_type, headers={"Cache-Control": kept})
 
 
-@router.put("/site/image", response={204: None})
+@router.put("/site/image", response={204: None}, auth=allow(Who.ADMINISTRATOR))
 def store_image(request: HttpRequest) -> None:
     """The body is a PNG, JPEG, WebP or GIF picture."""
-    actor = administrator_of(request).name
+    actor = actor_of(request).name
     plan_image.store_image(request.read(plan_image.MAX_IMAGE_BYTES + 1), actor=actor)
 
 
-@router.patch("/site/image", response={204: None})
+@router.patch("/site/image", response={204: None}, auth=allow(Who.ADMINISTRATOR))
 def place_image(request: HttpRequest, body: ImagePlace) -> None:
-    plan_image.place_image(body.x, body.y, body.width_m, actor=administrator_of(request).name)
+    plan_image.place_image(body.x, body.y, body.width_m, actor=actor_of(request).name)
 
 
-@router.delete("/site/image", response={204: None})
+@router.delete("/site/image", response={204: None}, auth=allow(Who.ADMINISTRATOR))
 def remove_image(request: HttpRequest) -> None:
-    plan_image.remove_image(actor=administrator_of(request).name)
+    plan_image.remove_image(actor=actor_of(request).name)

@@ -2,10 +2,13 @@ from django.db import Error
 from django.http import HttpRequest, JsonResponse
 from django.views.decorators.cache import never_cache
 
+from smart.access.rules import Who
+from smart.access.views import program_view
 from smart.core import clock
 from smart.monitoring.watchdog import failed_parts
 
 
+@program_view(Who.ANYONE)
 @never_cache
 def healthz(request: HttpRequest) -> JsonResponse:
     try:

@@ -6,8 +6,9 @@ from django.http import HttpRequest
 from ninja import Query, Router
 from pydantic import BaseModel
 
+from smart.access.calls import actor_of, allow
+from smart.access.rules import Who
 from smart.core import clock
-from smart.core.access import actor_of, administrator_of
 from smart.core.errors import Refused
 from smart.imports.applying import Secret, apply
 from smart.imports.checks import check
@@ -20,6 +21,12 @@ from smart.imports.rows import MAX_FILE_BYTES
 router = Router(tags=["imports"])
 
 _Kind = Literal["patients", "staff", "packs", "equipment"]
+_WHO_IMPORTS = {
+    "patients": Who.CLINICAL,
+    "staff": Who.ADMINISTRATOR,
+    "packs": Who.STAFF,
+    "equipment": Who.STAFF,
+}
 _LAYOUTS = {layout.kind: layout for layout in LAYOUTS}
 
 
@@ -48,7 +55,7 @@ class Imported(BaseModel):
     secrets: list[Secret]
 
 
-@router.post("/imports/{kind}/preview", response=Preview)
+@router.post("/imports/{kind}/preview", response=Preview, auth=allow(Who.STAFF))
 def preview_list(request: HttpRequest, kind: _Kind, answers: Query[Answers]) -> Preview:
     """The body is a CSV or Excel file. Nothing is changed."""
     reading = _read(request, kind, answers)
@@ -61,7 +68,7 @@ def preview_list(request: HttpRequest, kind: _Kind, answers: Query[Answers]) -> 
     )
 
 
-@router.post("/imports/{kind}", response=Imported)
+@router.post("/imports/{kind}", response=Imported, auth=allow(Who.STAFF))
 def import_list(request: HttpRequest, kind: _Kind, answers: Query[Answers]) -> Imported:
     """The body is a CSV or Excel file. Every row is imported, or none."""
     reading = _read(request, kind, answers)
@@ -73,8 +80,7 @@ def import_list(request: HttpRequest, kind: _Kind, answers: Query[Answers]) -> I
 
 
 def _read(request: HttpRequest, kind: str, answers: Answers) -> Reading:
-    if kind == "staff":
-        administrator_of(request)
+    actor_of(request).require(_WHO_IMPORTS[kind])
     today = date.fromtimestamp(clock.now_s())
     reading = read_list(request.read(MAX_FILE_BYTES + 1), _LAYOUTS[kind], answers, today)
     check(kind, reading.entries)

@@ -4,10 +4,11 @@ from django.http import HttpRequest, HttpResponse
 from ninja import Query, Router
 from pydantic import BaseModel, Field
 
+from smart.access.calls import actor_of, allow
+from smart.access.rules import Who
 from smart.api.patients import Details
 from smart.care import casualties, incidents, merging, transports
 from smart.core import time_zones
-from smart.core.access import actor_of
 from smart.core.changes import audit
 from smart.core.errors import Refused
 from smart.core.schemas import Body, Label, Name, Page, Paging, Text
@@ -99,12 +100,12 @@ def _shown(casualty: Casualty) -> CasualtyOut:
     return show_casualties([casualty])[0]
 
 
-@router.get("/incidents", response=Page[IncidentOut])
+@router.get("/incidents", response=Page[IncidentOut], auth=allow(Who.CLINICAL))
 def list_incidents(request: HttpRequest, paging: Query[Paging]) -> Any:
     return paging.cut(Incident.objects.order_by("-id"), show_incidents)
 
 
-@router.post("/incident", response=IncidentOut)
+@router.post("/incident", response=IncidentOut, auth=allow(Who.CLINICAL))
 def start_incident(request: HttpRequest, body: NewIncident) -> IncidentOut:
     who = actor_of(request)
     started = incidents.start_incident(
@@ -113,7 +114,7 @@ def start_incident(request: HttpRequest, body: NewIncident) -> IncidentOut:
     return show_incidents([started])[0]
 
 
-@router.post("/incident/end", response=IncidentOut)
+@router.post("/incident/end", response=IncidentOut, auth=allow(Who.CLINICAL))
 def end_incident(request: HttpRequest, body: Ending) -> IncidentOut:
     who = actor_of(request)
     ended = incidents.end_incident(
@@ -122,7 +123,7 @@ def end_incident(request: HttpRequest, body: Ending) -> IncidentOut:
     return show_incidents([ended])[0]
 
 
-@router.post("/incident/areas/{path:zone_id}/place", response={204: None})
+@router.post("/incident/areas/{path:zone_id}/place", response={204: None}, auth=allow(Who.CLINICAL))
 def place_area(request: HttpRequest, zone_id: str, body: AreaPlace) -> None:
     actor = actor_of(request).name
     if body.caregiver is not None:
@@ -135,12 +136,12 @@ def place_area(request: HttpRequest, zone_id: str, body: AreaPlace) -> None:
         raise Refused("Give a caregiver, or lat and lon, or x and y.")
 
 
-@router.get("/casualties", response=Page[CasualtyOut])
+@router.get("/casualties", response=Page[CasualtyOut], auth=allow(Who.CLINICAL))
 def list_casualties(request: HttpRequest, paging: Query[Paging], incident: int | None = None) -> Any:
     return paging.cut(all_casualties().filter(incident=incident_or_latest(incident)), show_casualties)
 
 
-@router.get("/casualties.csv")
+@router.get("/casualties.csv", auth=allow(Who.CLINICAL))
 def download_casualties(
     request: HttpRequest, incident: _Id | None = None, time_zone: Name = "UTC"
 ) -> HttpResponse:
@@ -150,20 +151,20 @@ def download_casualties(
     return csv_response("casualties.csv", casualty_list.HEADINGS, rows)
 
 
-@router.post("/casualties", response=CasualtyOut)
+@router.post("/casualties", response=CasualtyOut, auth=allow(Who.CLINICAL))
 def enrol_casualty(request: HttpRequest, body: NewCasualty) -> CasualtyOut:
     details = body.model_dump(exclude={"number", "unknown_pack"}, exclude_none=True)
     actor = actor_of(request).name
     return _shown(casualties.enrol(body.number, details, unknown_pack_id=body.unknown_pack, actor=actor))
 
 
-@router.get("/triage-protocols", response=dict[str, dict[str, protocols.Question]])
+@router.get("/triage-protocols", response=dict[str, dict[str, protocols.Question]], auth=allow(Who.STAFF))
 def read_protocols(request: HttpRequest) -> Any:
     """Each starts with the question `walks`."""
     return protocols.PROTOCOLS
 
 
-@router.post(f"{_ONE}/triage", response=CasualtyOut)
+@router.post(f"{_ONE}/triage", response=CasualtyOut, auth=allow(Who.CLINICAL))
 def triage(request: HttpRequest, patient_id: int, body: Assessment) -> CasualtyOut:
     rest: dict[str, Any] = {"black_status": body.confirm_black, "actor": actor_of(request).name}
     if body.method != "direct" and body.colour is None:
@@ -173,35 +174,35 @@ def triage(request: HttpRequest, patient_id: int, body: Assessment) -> CasualtyO
     raise Refused("Give a colour with the method direct, and answers with the others.")
 
 
-@router.get(f"{_ONE}/triage", response=Page[TriageOut])
+@router.get(f"{_ONE}/triage", response=Page[TriageOut], auth=allow(Who.CLINICAL))
 def list_triages(request: HttpRequest, patient_id: int, paging: Query[Paging]) -> Any:
     newest_first = get_patient(patient_id).triages.reverse()
     return paging.cut(newest_first, lambda rows: [vars(row) | {"at": row.at_s} for row in rows])
 
 
-@router.post(f"{_ONE}/place", response=CasualtyOut)
+@router.post(f"{_ONE}/place", response=CasualtyOut, auth=allow(Who.CLINICAL))
 def state_area(request: HttpRequest, patient_id: int, body: StatedArea) -> CasualtyOut:
     return _shown(casualties.state_area(patient_id, body.zone, actor=actor_of(request).name))
 
 
-@router.post(f"{_ONE}/merge", response=CasualtyOut)
+@router.post(f"{_ONE}/merge", response=CasualtyOut, auth=allow(Who.CLINICAL))
 def merge(request: HttpRequest, patient_id: int, body: Twin) -> CasualtyOut:
     return _shown(merging.merge(patient_id, body.other, actor=actor_of(request).name))
 
 
-@router.post(f"{_ONE}/bring-back", response=CasualtyOut)
+@router.post(f"{_ONE}/bring-back", response=CasualtyOut, auth=allow(Who.CLINICAL))
 def bring_back(request: HttpRequest, patient_id: int) -> CasualtyOut:
     return _shown(transports.bring_back(patient_id, actor=actor_of(request).name))
 
 
-@router.post("/transports", response=TransportOut)
+@router.post("/transports", response=TransportOut, auth=allow(Who.CLINICAL))
 def depart(request: HttpRequest, body: Departure) -> TransportOut:
     actor = actor_of(request).name
     left = transports.depart(body.patients, body.vehicle, body.destination, body.departed, actor=actor)
     return show_transport(left)
 
 
-@router.patch("/transports/{int:transport_id}", response=TransportOut)
+@router.patch("/transports/{int:transport_id}", response=TransportOut, auth=allow(Who.CLINICAL))
 def correct_transport(request: HttpRequest, transport_id: int, body: Correction) -> TransportOut:
     changes = body.model_dump(exclude_none=True)
     if "departed" in changes:

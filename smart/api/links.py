@@ -6,8 +6,9 @@ from django.http import HttpRequest
 from ninja import Router
 from pydantic import BaseModel, ValidationError
 
+from smart.access.calls import actor_of, allow
+from smart.access.rules import Who
 from smart.core import clock
-from smart.core.access import actor_of, administrator_of
 from smart.core.changes import audit
 from smart.core.errors import Conflict, Refused
 from smart.core.schemas import Body, Page, explain
@@ -55,17 +56,17 @@ def _shown(kind: str, *, with_settings: bool) -> LinkOut:
     )
 
 
-@router.get("/links", response=Page[LinkOut])
+@router.get("/links", response=Page[LinkOut], auth=allow(Who.STAFF))
 def list_links(request: HttpRequest) -> Any:
     """Only an administrator is shown the settings."""
     items = [_shown(kind, with_settings=actor_of(request).is_administrator) for kind in KINDS]
     return {"items": items, "count": len(items)}
 
 
-@router.patch("/links/{kind}", response=LinkOut)
+@router.patch("/links/{kind}", response=LinkOut, auth=allow(Who.ADMINISTRATOR))
 def change_link(request: HttpRequest, kind: _Kind, body: LinkChange) -> LinkOut:
     """A setting that is left out stays as it is, and null gives its default."""
-    actor = administrator_of(request).name
+    actor = actor_of(request).name
     if body.enabled and kind == ESPRESENSE and importlib.util.find_spec("paho") is None:
         raise Conflict("This link needs an extra on the server: pip install 'smart-central[mqtt]'")
     with transaction.atomic():
@@ -91,9 +92,9 @@ def change_link(request: HttpRequest, kind: _Kind, body: LinkChange) -> LinkOut:
     return _shown(kind, with_settings=True)
 
 
-@router.post("/links/webhook/test", response={204: None})
+@router.post("/links/webhook/test", response={204: None}, auth=allow(Who.ADMINISTRATOR))
 def send_test_page(request: HttpRequest) -> None:
-    actor = administrator_of(request).name
+    actor = actor_of(request).name
     link = Link.objects.filter(kind=WEBHOOK, enabled=True).first()
     if link is None:
         raise Conflict("Switch this link on, and save it, first.")
@@ -101,15 +102,15 @@ def send_test_page(request: HttpRequest) -> None:
     audit(actor, "test_link", f"link:{WEBHOOK}")
 
 
-@router.post("/links/{kind}/set-aside", response=LinkOut)
+@router.post("/links/{kind}/set-aside", response=LinkOut, auth=allow(Who.ADMINISTRATOR))
 def send_again(request: HttpRequest, kind: _Kind) -> LinkOut:
-    audit(administrator_of(request).name, "resend_messages", f"link:{kind}")
+    audit(actor_of(request).name, "resend_messages", f"link:{kind}")
     Link(kind=kind).outgoing.filter(set_aside=True).update(set_aside=False, refusals=0)
     return _shown(kind, with_settings=True)
 
 
-@router.delete("/links/{kind}/set-aside", response=LinkOut)
+@router.delete("/links/{kind}/set-aside", response=LinkOut, auth=allow(Who.ADMINISTRATOR))
 def discard(request: HttpRequest, kind: _Kind) -> LinkOut:
-    audit(administrator_of(request).name, "discard_messages", f"link:{kind}")
+    audit(actor_of(request).name, "discard_messages", f"link:{kind}")
     Link(kind=kind).outgoing.filter(set_aside=True).delete()
     return _shown(kind, with_settings=True)

@@ -8,10 +8,11 @@ from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_l
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 
+from smart.access.rules import Who
+from smart.access.views import program_view
 from smart.alarms.kinds import Priority
 from smart.alarms.models import OPEN_STATES, Alarm, Call
 from smart.core import clock, counters
-from smart.core.access import TokenAuth
 from smart.core.models import Part
 from smart.core.parts import Role
 from smart.machine import disk, overload
@@ -67,11 +68,8 @@ class _Server(Collector):
         )
 
 
+@program_view(Who.API_TOKEN)
 def metrics(request: HttpRequest) -> HttpResponse:
-    if TokenAuth()(request) is None:
-        return HttpResponse(
-            "An API token is needed.\n", "text/plain", 401, headers={"WWW-Authenticate": "Bearer"}
-        )
     registry = CollectorRegistry()
     registry.register(_Server())
     return HttpResponse(generate_latest(registry), CONTENT_TYPE_LATEST)

@@ -10,6 +10,8 @@ from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.csrf import csrf_exempt
 
+from smart.access.rules import Who
+from smart.access.views import program_view
 from smart.core import clock, tokens
 from smart.core.changes import audit
 from tracking.actions import register_tag
@@ -30,6 +32,8 @@ def issue_path(tag_id: str, *, actor: str) -> str:
     return f"/osmand/{key}"
 
 
+# The key in the address is the proof.
+@program_view(Who.ANYONE)
 @csrf_exempt
 def receive(request: HttpRequest, key: str) -> HttpResponse:
     tag_id = Tag.objects.filter(tracker_digest=tokens.digest(key)).values_list("pk", flat=True).first()

@@ -4,8 +4,9 @@ from django.http import HttpRequest
 from ninja import Query, Router
 from pydantic import BaseModel, Field
 
+from smart.access.calls import actor_of, allow
+from smart.access.rules import Who
 from smart.care import packs, pairing
-from smart.core.access import actor_of, administrator_of
 from smart.core.schemas import Body, Label, Page, Paging
 from smart.packs.models import Pack, UnknownPack
 from smart.packs.numbering import MAX_RUN
@@ -48,17 +49,17 @@ def _with_token(pack: Pack, token: str) -> PackWithToken:
     return PackWithToken(**dict(show_packs([pack])[0]), token=token)
 
 
-@router.get("/packs", response=Page[PackOut])
+@router.get("/packs", response=Page[PackOut], auth=allow(Who.STAFF))
 def list_packs(request: HttpRequest, paging: Query[Paging]) -> Any:
     return paging.cut(Pack.objects.order_by("id"), show_packs)
 
 
-@router.post("/packs", response=PackWithToken)
+@router.post("/packs", response=PackWithToken, auth=allow(Who.STAFF))
 def add_pack(request: HttpRequest, body: NewPack) -> PackWithToken:
     return _with_token(*packs.add_pack(body.number, body.tag, actor=actor_of(request).name))
 
 
-@router.post("/pairings", response=Code)
+@router.post("/pairings", response=Code, auth=allow(Who.STAFF))
 def issue_pairing_code(request: HttpRequest, body: WantedCode) -> Code:
     """The code works once, for ten minutes. The pack is added, or gets its new token, when it is used."""
     actor = actor_of(request)
@@ -67,38 +68,38 @@ def issue_pairing_code(request: HttpRequest, body: WantedCode) -> Code:
     )
 
 
-@router.post("/pair", response=PackWithToken, auth=None)
+@router.post("/pair", response=PackWithToken, auth=allow(Who.ANYONE))
 def pair(request: HttpRequest, body: Code) -> PackWithToken:
     return _with_token(*pairing.redeem(body.code, request.META.get("REMOTE_ADDR", "")))
 
 
-@router.post("/pack-runs", response=Page[PackWithToken])
+@router.post("/pack-runs", response=Page[PackWithToken], auth=allow(Who.STAFF))
 def add_pack_run(request: HttpRequest, body: PackRun) -> Any:
     added = packs.add_pack_run(body.first, body.count, body.first_tag, actor=actor_of(request).name)
     return {"items": [_with_token(pack, token) for pack, token in added], "count": len(added)}
 
 
-@router.delete("/packs/{number}", response={204: None})
+@router.delete("/packs/{number}", response={204: None}, auth=allow(Who.ADMINISTRATOR))
 def retire_pack(request: HttpRequest, number: str) -> None:
-    packs.retire_pack(number, actor=administrator_of(request).name)
+    packs.retire_pack(number, actor=actor_of(request).name)
 
 
-@router.patch("/packs/{number}", response=PackOut)
+@router.patch("/packs/{number}", response=PackOut, auth=allow(Who.STAFF))
 def set_pack_tag(request: HttpRequest, number: str, body: PackTag) -> PackOut:
     return show_packs([packs.set_pack_tag(number, body.tag, actor=actor_of(request).name)])[0]
 
 
-@router.post("/packs/{number}/token", response=PackWithToken)
+@router.post("/packs/{number}/token", response=PackWithToken, auth=allow(Who.ADMINISTRATOR))
 def replace_pack_token(request: HttpRequest, number: str) -> PackWithToken:
-    return _with_token(*packs.replace_pack_token(number, actor=administrator_of(request).name))
+    return _with_token(*packs.replace_pack_token(number, actor=actor_of(request).name))
 
 
-@router.get("/unknown-packs", response=Page[UnknownPackOut])
+@router.get("/unknown-packs", response=Page[UnknownPackOut], auth=allow(Who.STAFF))
 def list_unknown_packs(request: HttpRequest, paging: Query[Paging]) -> Any:
     return paging.cut(UnknownPack.objects.order_by("id"), show_unknown_packs)
 
 
-@router.post("/unknown-packs/{int:unknown_id}/adopt", response=PackOut)
+@router.post("/unknown-packs/{int:unknown_id}/adopt", response=PackOut, auth=allow(Who.STAFF))
 def adopt_pack(request: HttpRequest, unknown_id: int, body: Adoption | None = None) -> PackOut:
     number = body.number if body else None
     return show_packs([packs.adopt_pack(unknown_id, number, actor=actor_of(request).name)])[0]

@@ -5,8 +5,9 @@ from django.http import HttpRequest
 from ninja import Query, Router
 from pydantic import Field, field_validator
 
+from smart.access.calls import actor_of, allow
+from smart.access.rules import Who
 from smart.care import erasing, patients
-from smart.core.access import actor_of, administrator_of
 from smart.core.alarm_limits import LimitChanges
 from smart.core.schemas import Body, Label, Name, Page, Paging, Text
 from smart.patients.models import Patient
@@ -64,7 +65,7 @@ def _shown(patient: Patient) -> PatientOut:
     return show_patients([patient])[0]
 
 
-@router.get("/patients", response=Page[PatientOut])
+@router.get("/patients", response=Page[PatientOut], auth=allow(Who.CLINICAL))
 def list_patients(
     request: HttpRequest, paging: Query[Paging], discharged: bool = False, name: Text = ""
 ) -> Any:
@@ -72,7 +73,7 @@ def list_patients(
     return paging.cut((past if discharged else enrolled()).filter(name__icontains=name), show_patients)
 
 
-@router.post("/patients", response=PatientOut)
+@router.post("/patients", response=PatientOut, auth=allow(Who.CLINICAL))
 def enrol(request: HttpRequest, body: Enrolment) -> PatientOut:
     details = body.model_dump(exclude={"pack", "age"}, exclude_none=True)
     if body.age is not None:
@@ -80,64 +81,64 @@ def enrol(request: HttpRequest, body: Enrolment) -> PatientOut:
     return _shown(patients.enrol(details, body.pack, actor=actor_of(request).name))
 
 
-@router.get(_ONE, response=PatientOut)
+@router.get(_ONE, response=PatientOut, auth=allow(Who.CLINICAL))
 def read_patient(request: HttpRequest, patient_id: int) -> PatientOut:
     return _shown(get_patient(patient_id))
 
 
-@router.patch(_ONE, response=PatientOut)
+@router.patch(_ONE, response=PatientOut, auth=allow(Who.CLINICAL))
 def update_details(request: HttpRequest, patient_id: int, body: Details) -> PatientOut:
     details = body.model_dump(exclude_unset=True)
     return _shown(patients.update_details(patient_id, details, actor=actor_of(request).name))
 
 
-@router.delete(_ONE, response={204: None})
+@router.delete(_ONE, response={204: None}, auth=allow(Who.ADMINISTRATOR))
 def erase(request: HttpRequest, patient_id: int) -> None:
     """Removes a past visit and all that was recorded in it. This cannot be undone."""
-    erasing.erase(patient_id, actor=administrator_of(request).name)
+    erasing.erase(patient_id, actor=actor_of(request).name)
 
 
-@router.put(f"{_ONE}/limits", response=PatientOut)
+@router.put(f"{_ONE}/limits", response=PatientOut, auth=allow(Who.CLINICAL))
 def set_limits(request: HttpRequest, patient_id: int, body: LimitChanges) -> PatientOut:
     return _shown(patients.set_limits(patient_id, body.given(), actor=actor_of(request).name))
 
 
-@router.post(f"{_ONE}/alarms-off", response=PatientOut)
+@router.post(f"{_ONE}/alarms-off", response=PatientOut, auth=allow(Who.CLINICAL))
 def switch_alarms_off(request: HttpRequest, patient_id: int, body: AlarmsOff) -> PatientOut:
     return _shown(patients.switch_alarms_off(patient_id, 60 * body.minutes, actor=actor_of(request).name))
 
 
-@router.delete(f"{_ONE}/alarms-off", response=PatientOut)
+@router.delete(f"{_ONE}/alarms-off", response=PatientOut, auth=allow(Who.CLINICAL))
 def switch_alarms_on(request: HttpRequest, patient_id: int) -> PatientOut:
     return _shown(patients.switch_alarms_on(patient_id, actor=actor_of(request).name))
 
 
-@router.post(f"{_ONE}/standby", response=PatientOut)
+@router.post(f"{_ONE}/standby", response=PatientOut, auth=allow(Who.CLINICAL))
 def start_standby(request: HttpRequest, patient_id: int, body: Standby) -> PatientOut:
     actor = actor_of(request).name
     return _shown(patients.start_standby(patient_id, body.reason, 60 * body.minutes, actor=actor))
 
 
-@router.delete(f"{_ONE}/standby", response=PatientOut)
+@router.delete(f"{_ONE}/standby", response=PatientOut, auth=allow(Who.CLINICAL))
 def end_standby(request: HttpRequest, patient_id: int) -> PatientOut:
     return _shown(patients.end_standby(patient_id, actor=actor_of(request).name))
 
 
-@router.post(f"{_ONE}/status", response=PatientOut)
+@router.post(f"{_ONE}/status", response=PatientOut, auth=allow(Who.CLINICAL))
 def set_status(request: HttpRequest, patient_id: int, body: Status) -> PatientOut:
     return _shown(patients.set_status(patient_id, body.status, actor=actor_of(request).name))
 
 
-@router.post(f"{_ONE}/swap-pack", response=PatientOut)
+@router.post(f"{_ONE}/swap-pack", response=PatientOut, auth=allow(Who.STAFF))
 def swap_pack(request: HttpRequest, patient_id: int, body: PackSwap) -> PatientOut:
     return _shown(patients.swap_pack(patient_id, body.pack, actor=actor_of(request).name))
 
 
-@router.delete(f"{_ONE}/pack", response=PatientOut)
+@router.delete(f"{_ONE}/pack", response=PatientOut, auth=allow(Who.CLINICAL))
 def take_off_pack(request: HttpRequest, patient_id: int) -> PatientOut:
     return _shown(patients.take_off_pack(patient_id, actor=actor_of(request).name))
 
 
-@router.post(f"{_ONE}/discharge", response=PatientOut)
+@router.post(f"{_ONE}/discharge", response=PatientOut, auth=allow(Who.CLINICAL))
 def discharge(request: HttpRequest, patient_id: int) -> PatientOut:
     return _shown(patients.discharge(patient_id, actor=actor_of(request).name))

@@ -5,7 +5,8 @@ from django.http.request import split_domain_port
 from ninja import Router
 from pydantic import BaseModel, Field
 
-from smart.core.access import caregiver_of
+from smart.access.calls import allow, caregiver_of
+from smart.access.rules import WhenLocked, Who
 from smart.core.errors import Conflict
 from smart.core.schemas import Body
 from smart.live_pages.hub import hub
@@ -36,7 +37,6 @@ class PushState(BaseModel):
 
 
 def _session_key(request: HttpRequest) -> str:
-    caregiver_of(request)
     assert request.session.session_key is not None
     return request.session.session_key
 
@@ -45,31 +45,31 @@ def _subscription(request: HttpRequest) -> Subscription | None:
     return Subscription.objects.filter(session_id=_session_key(request)).first()
 
 
-@router.post("/me/active", response={204: None})
+@router.post("/me/active", response={204: None}, auth=allow(Who.CAREGIVER))
 def put_off_lock(request: HttpRequest) -> None:
     lock.note_use(_session_key(request))
 
 
-@router.post("/me/lock", response={204: None})
+@router.post("/me/lock", response={204: None}, auth=allow(Who.CAREGIVER, WhenLocked.ALLOWED))
 def lock_phone(request: HttpRequest) -> None:
     lock.lock(_session_key(request), actor=caregiver_of(request).username)
     hub.check_logins_soon()
 
 
-@router.post("/me/unlock", response={204: None})
+@router.post("/me/unlock", response={204: None}, auth=allow(Who.CAREGIVER, WhenLocked.ALLOWED))
 def unlock_phone(request: HttpRequest, body: Password) -> None:
     user = caregiver_of(request).user
     lock.unlock(_session_key(request), lambda: user.check_password(body.password), actor=user.username)
     hub.check_logins_soon()
 
 
-@router.get("/me/push", response=PushState)
+@router.get("/me/push", response=PushState, auth=allow(Who.CAREGIVER))
 def read_push(request: HttpRequest) -> PushState:
     known = _subscription(request)
     return PushState(on=bool(known), key=push_services.server_key(), failure=known.failure if known else "")
 
 
-@router.put("/me/push", response=PushState)
+@router.put("/me/push", response=PushState, auth=allow(Who.CAREGIVER))
 def start_push(request: HttpRequest, body: PushSubscription) -> PushState:
     push.subscribe(
         _session_key(request),
@@ -82,14 +82,14 @@ def start_push(request: HttpRequest, body: PushSubscription) -> PushState:
     return read_push(request)
 
 
-@router.delete("/me/push", response=PushState)
+@router.delete("/me/push", response=PushState, auth=allow(Who.CAREGIVER))
 def end_push(request: HttpRequest) -> PushState:
     if known := _subscription(request):
         push.unsubscribe(known, actor=caregiver_of(request).username)
     return read_push(request)
 
 
-@router.post("/me/push/test", response={204: None})
+@router.post("/me/push/test", response={204: None}, auth=allow(Who.CAREGIVER))
 def send_test_push(request: HttpRequest) -> None:
     known = _subscription(request)
     if known is None:

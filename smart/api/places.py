@@ -6,8 +6,9 @@ from django.http import HttpRequest
 from ninja import Query, Router
 from pydantic import BaseModel
 
+from smart.access.calls import actor_of, allow
+from smart.access.rules import WhenLocked, Who
 from smart.care.tag_claims import claim_tag
-from smart.core.access import actor_of
 from smart.core.errors import NotFound, Refused
 from smart.core.schemas import Body, Label, Name, Page, Paging
 from smart.shown.places import DetectorOut, EquipmentOut, TagOut, show_detectors, show_equipment, show_tags
@@ -61,17 +62,17 @@ def _tag(tag_id: str) -> Tag:
     return tag
 
 
-@router.get("/tags", response=Page[TagOut])
+@router.get("/tags", response=Page[TagOut], auth=allow(Who.STAFF))
 def list_tags(request: HttpRequest, paging: Query[Paging]) -> Any:
     return paging.cut(Tag.objects.all(), show_tags)
 
 
-@router.get("/tags/{tag_id}", response=TagOut)
+@router.get("/tags/{tag_id}", response=TagOut, auth=allow(Who.STAFF))
 def get_tag(request: HttpRequest, tag_id: str) -> TagOut:
     return show_tags([_tag(tag_id)])[0]
 
 
-@router.get("/tags/{tag_id}/track", response=Page[StayOut])
+@router.get("/tags/{tag_id}/track", response=Page[StayOut], auth=allow(Who.STAFF))
 def get_track(request: HttpRequest, tag_id: str, paging: Query[Paging]) -> Any:
     return paging.cut(
         queries.track(_tag(tag_id).pk),
@@ -79,7 +80,7 @@ def get_track(request: HttpRequest, tag_id: str, paging: Query[Paging]) -> Any:
     )
 
 
-@router.get("/tags/{tag_id}/hearing", response=Hearing)
+@router.get("/tags/{tag_id}/hearing", response=Hearing, auth=allow(Who.STAFF))
 def get_hearing(request: HttpRequest, tag_id: str) -> Hearing:
     tag = _tag(tag_id)
     is_heard = tag.source == Tag.Source.DETECTOR and tag.state != Tag.State.LOST
@@ -88,27 +89,27 @@ def get_hearing(request: HttpRequest, tag_id: str) -> Hearing:
     )
 
 
-@router.post("/tags/{tag_id}/adopt", response=TagOut)
+@router.post("/tags/{tag_id}/adopt", response=TagOut, auth=allow(Who.STAFF))
 def adopt_tag(request: HttpRequest, tag_id: str) -> TagOut:
     return show_tags([actions.register_tag(tag_id, actor=actor_of(request).name)])[0]
 
 
-@router.get("/detectors", response=Page[DetectorOut])
+@router.get("/detectors", response=Page[DetectorOut], auth=allow(Who.STAFF))
 def list_detectors(request: HttpRequest, paging: Query[Paging]) -> Any:
     return paging.cut(Detector.objects.all(), show_detectors)
 
 
-@router.post("/detectors/{detector_id}/adopt", response=DetectorOut)
+@router.post("/detectors/{detector_id}/adopt", response=DetectorOut, auth=allow(Who.STAFF))
 def adopt_detector(request: HttpRequest, detector_id: str, body: DetectorPlace) -> DetectorOut:
     return show_detectors([actions.adopt_detector(detector_id, body.zone, actor=actor_of(request).name)])[0]
 
 
-@router.get("/equipment", response=Page[EquipmentOut])
+@router.get("/equipment", response=Page[EquipmentOut], auth=allow(Who.STAFF))
 def list_equipment(request: HttpRequest, paging: Query[Paging]) -> Any:
     return paging.cut(Equipment.objects.all(), show_equipment)
 
 
-@router.post("/equipment", response=EquipmentOut)
+@router.post("/equipment", response=EquipmentOut, auth=allow(Who.STAFF))
 def add_equipment(request: HttpRequest, body: NewEquipment) -> EquipmentOut:
     actor = actor_of(request).name
     with transaction.atomic():
@@ -116,7 +117,7 @@ def add_equipment(request: HttpRequest, body: NewEquipment) -> EquipmentOut:
         return show_equipment([actions.add_equipment(body.name, body.kind, body.tag, actor=actor)])[0]
 
 
-@router.get("/equipment/nearest", response=NearestEquipment)
+@router.get("/equipment/nearest", response=NearestEquipment, auth=allow(Who.STAFF, WhenLocked.ALLOWED))
 def find_nearest_equipment(
     request: HttpRequest, kind: Label = "defibrillator", tag: Label | None = None, zone: Name | None = None
 ) -> NearestEquipment:
@@ -128,7 +129,7 @@ def find_nearest_equipment(
     )
 
 
-@router.patch("/equipment/{int:equipment_id}", response=EquipmentOut)
+@router.patch("/equipment/{int:equipment_id}", response=EquipmentOut, auth=allow(Who.STAFF))
 def change_equipment(request: HttpRequest, equipment_id: int, body: EquipmentChanges) -> EquipmentOut:
     actor = actor_of(request).name
     with transaction.atomic():
@@ -145,6 +146,6 @@ def change_equipment(request: HttpRequest, equipment_id: int, body: EquipmentCha
     return show_equipment([piece])[0]
 
 
-@router.delete("/equipment/{int:equipment_id}", response={204: None})
+@router.delete("/equipment/{int:equipment_id}", response={204: None}, auth=allow(Who.STAFF))
 def remove_equipment(request: HttpRequest, equipment_id: int) -> None:
     actions.remove_equipment(equipment_id, actor=actor_of(request).name)

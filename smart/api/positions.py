@@ -4,9 +4,10 @@ from django.http import HttpRequest
 from ninja import Router
 from pydantic import BaseModel, Field
 
+from smart.access.calls import actor_of, allow, caregiver_of
+from smart.access.rules import WhenLocked, Who
 from smart.api import osmand
 from smart.care import positions
-from smart.core.access import actor_of, administrator_of, caregiver_of
 from smart.core.schemas import Body, Name
 from smart.shown.places import TagOut, show_tags
 from tracking.geo import LatLon
@@ -32,22 +33,22 @@ class TrackerAddress(BaseModel):
     path: str
 
 
-@router.post("/me/position", response=FixOutcome)
+@router.post("/me/position", response=FixOutcome, auth=allow(Who.CAREGIVER, WhenLocked.ALLOWED))
 def report_position(request: HttpRequest, body: GpsFix) -> FixOutcome:
     point = LatLon(body.lat, body.lon)
     return FixOutcome(used=positions.locate_caregiver(caregiver_of(request), point, body.accuracy))
 
 
-@router.post("/me/place", response=TagOut)
+@router.post("/me/place", response=TagOut, auth=allow(Who.CAREGIVER, WhenLocked.ALLOWED))
 def state_own_place(request: HttpRequest, body: StatedPlace) -> TagOut:
     return show_tags([positions.place_caregiver(caregiver_of(request), body.zone)])[0]
 
 
-@router.post("/patients/{int:patient_id}/place", response=TagOut)
+@router.post("/patients/{int:patient_id}/place", response=TagOut, auth=allow(Who.STAFF))
 def state_patient_place(request: HttpRequest, patient_id: int, body: StatedPlace) -> TagOut:
     return show_tags([positions.place_patient(patient_id, body.zone, actor=actor_of(request).name)])[0]
 
 
-@router.post("/tags/{tag_id}/tracker", response=TrackerAddress)
+@router.post("/tags/{tag_id}/tracker", response=TrackerAddress, auth=allow(Who.ADMINISTRATOR))
 def issue_tracker_address(request: HttpRequest, tag_id: str) -> TrackerAddress:
-    return TrackerAddress(path=osmand.issue_path(tag_id, actor=administrator_of(request).name))
+    return TrackerAddress(path=osmand.issue_path(tag_id, actor=actor_of(request).name))

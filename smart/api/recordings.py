@@ -4,6 +4,8 @@ from django.http import HttpRequest, HttpResponse
 from ninja import Query, Router
 from pydantic import BaseModel, Field
 
+from smart.access.calls import allow
+from smart.access.rules import Who
 from smart.core import clock
 from smart.core.errors import Refused
 from smart.core.schemas import Page, Paging
@@ -60,17 +62,17 @@ def _segments(patient_id: int, channel: str, span: Span) -> HttpResponse:
     return answer_with_samples({"segments": show_segments(segments, channel)})
 
 
-@router.get("/patients/{int:patient_id}/ecg", response=Ecg)
+@router.get("/patients/{int:patient_id}/ecg", response=Ecg, auth=allow(Who.STAFF))
 def read_ecg(request: HttpRequest, patient_id: int, span: Query[Span]) -> HttpResponse:
     return _segments(patient_id, "ecg", span)
 
 
-@router.get("/patients/{int:patient_id}/pleth", response=Pleth)
+@router.get("/patients/{int:patient_id}/pleth", response=Pleth, auth=allow(Who.STAFF))
 def read_pleth(request: HttpRequest, patient_id: int, span: Query[Span]) -> HttpResponse:
     return _segments(patient_id, "pleth", span)
 
 
-@router.get("/patients/{int:patient_id}/numbers", response=Page[NumbersOut])
+@router.get("/patients/{int:patient_id}/numbers", response=Page[NumbersOut], auth=allow(Who.CLINICAL))
 def read_numbers(request: HttpRequest, patient_id: int, span: Query[PagedSpan]) -> Any:
     return span.cut(
         archive.read_numbers(patient_id, *span.checked(patient_id, "numbers")),

@@ -4,7 +4,8 @@ from django.http import HttpRequest, HttpResponse
 from ninja import Query, Router
 from pydantic import Field
 
-from smart.core.access import actor_of
+from smart.access.calls import actor_of, allow
+from smart.access.rules import Who
 from smart.core.changes import audit
 from smart.core.spreadsheet import csv_response
 from smart.core.time_zones import time_zone
@@ -22,18 +23,18 @@ class ReportQuery(Period):
     time_zone: str = Field("UTC", max_length=64)
 
 
-@router.get("/review/replay", response=Replay)
+@router.get("/review/replay", response=Replay, auth=allow(Who.CLINICAL))
 def read_replay(request: HttpRequest, period: Query[Period]) -> Replay:
     audit(actor_of(request).name, "view_replay", "site", period.model_dump())
     return replay(period.past_part(_LONGEST_REPLAY_DAYS))
 
 
-@router.get("/review/report", response=Report)
+@router.get("/review/report", response=Report, auth=allow(Who.CLINICAL))
 def read_report(request: HttpRequest, wanted: Query[ReportQuery]) -> Report:
     return report(wanted.past_part(_LONGEST_REPORT_DAYS), time_zone(wanted.time_zone))
 
 
-@router.get("/review/report/{table}.csv")
+@router.get("/review/report/{table}.csv", auth=allow(Who.CLINICAL))
 def download_table(
     request: HttpRequest,
     table: Literal["alarms", "times", "responses", "zones", "devices"],

@@ -10,6 +10,9 @@ from ninja.errors import HttpError, ValidationError
 from ninja.operation import Operation
 from redis import RedisError
 
+from smart.access.calls import refuse_undeclared
+from smart.access.rules import Who
+from smart.access.views import program_view
 from smart.api import (
     advice,
     alarms,
@@ -31,7 +34,6 @@ from smart.api import (
     site,
     staff,
 )
-from smart.core.access import LoginAuth, TokenAuth
 from smart.core.errors import Refused
 from smart.core.schemas import explain
 from tracking.errors import TrackingError
@@ -72,7 +74,7 @@ class _Api(NinjaAPI):
 api = _Api(
     title="SMART Central",
     version="1",
-    auth=[TokenAuth(), LoginAuth()],
+    auth=refuse_undeclared,
     docs=Swagger(settings={"validatorUrl": None}),
     docs_decorator=_with_inline_styles,
 )
@@ -129,5 +131,6 @@ def _unavailable(request: HttpRequest, error: Exception) -> HttpResponse:
     return _answer(request, 503, "The server cannot reach its storage just now. Try again.")
 
 
+@program_view(Who.ANYONE)
 def no_such_call(request: HttpRequest) -> HttpResponse:
     return _answer(request, 404, "There is no such call. /api/v1/docs lists them.")

@@ -5,9 +5,10 @@ from django.http import HttpRequest
 from ninja import Router
 from pydantic import BaseModel, Field
 
+from smart.access.calls import actor_of, allow
+from smart.access.rules import Who
 from smart.api import osmand
 from smart.care import tag_moves
-from smart.core.access import actor_of, administrator_of
 from smart.core.schemas import Body
 from smart.https import qr
 from smart.https.joining import addresses_for
@@ -38,7 +39,7 @@ class Disk(BaseModel):
     total_bytes: int
 
 
-@router.put("/tags/{tag_id}/holder", response={204: None})
+@router.put("/tags/{tag_id}/holder", response={204: None}, auth=allow(Who.STAFF))
 def assign_tag(request: HttpRequest, tag_id: str, body: Holder) -> None:
     actor = actor_of(request)
     tag_moves.move_tag(
@@ -46,22 +47,22 @@ def assign_tag(request: HttpRequest, tag_id: str, body: Holder) -> None:
     )
 
 
-@router.delete("/tags/{tag_id}/holder", response={204: None})
+@router.delete("/tags/{tag_id}/holder", response={204: None}, auth=allow(Who.STAFF))
 def free_tag(request: HttpRequest, tag_id: str) -> None:
     actor = actor_of(request)
     tag_moves.move_tag(tag_id, None, is_administrator=actor.is_administrator, actor=actor.name)
 
 
-@router.post("/tags/{tag_id}/tracker-apps", response=TrackerApps)
+@router.post("/tags/{tag_id}/tracker-apps", response=TrackerApps, auth=allow(Who.ADMINISTRATOR))
 def issue_tracker_addresses(request: HttpRequest, tag_id: str) -> TrackerApps:
     """Like `/tracker`, with the whole address as each app takes it."""
-    actor, address = administrator_of(request), addresses_for(request)[0]
+    actor, address = actor_of(request), addresses_for(request)[0]
     url = (address.plain_origin or address.origin) + osmand.issue_path(tag_id, actor=actor.name)
     traccar, osm = (AppAddress(url=each, qr=qr.drawing(each)) for each in (url, url + _OSMAND_QUERY))
     return TrackerApps(reaches_phones=address.reaches_phones, traccar=traccar, osmand=osm)
 
 
-@router.get("/disk", response=Disk)
+@router.get("/disk", response=Disk, auth=allow(Who.STAFF))
 def get_disk(request: HttpRequest) -> Disk:
     usage = shutil.disk_usage(settings.SMART_HOME)
     return Disk(free_bytes=usage.free, total_bytes=usage.total)

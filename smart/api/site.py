@@ -5,8 +5,9 @@ from django.http import HttpRequest
 from ninja import Body, Query, Router
 from pydantic import BaseModel, Field
 
+from smart.access.calls import actor_of, allow
+from smart.access.rules import Who
 from smart.core import audit_log, site_settings
-from smart.core.access import administrator_of
 from smart.core.changes import SYSTEM, announce
 from smart.core.models import AuditEntry, Part
 from smart.core.schemas import Page, Paging, Text
@@ -42,30 +43,29 @@ class PartOut(BaseModel):
     counters: dict[str, int]
 
 
-@router.get("/parts", response=Page[PartOut])
+@router.get("/parts", response=Page[PartOut], auth=allow(Who.STAFF))
 def list_parts(request: HttpRequest, paging: Query[Paging]) -> Any:
     parts = Part.objects.order_by("name")
     return paging.cut(parts, lambda rows: [vars(row) | {"last_heard": row.beat_s} for row in rows])
 
 
-@router.get("/settings", response=SiteSettings)
+@router.get("/settings", response=SiteSettings, auth=allow(Who.STAFF))
 def get_settings(request: HttpRequest) -> SiteSettings:
     return site_settings.current()
 
 
-@router.patch("/settings", response=SiteSettings)
+@router.patch("/settings", response=SiteSettings, auth=allow(Who.ADMINISTRATOR))
 def change_settings(request: HttpRequest, body: Body[SiteSettings]) -> SiteSettings:
     with transaction.atomic():
         changed = site_settings.change(
-            body.model_dump(mode="json", exclude_unset=True), actor=administrator_of(request).name
+            body.model_dump(mode="json", exclude_unset=True), actor=actor_of(request).name
         )
         announce("patients", *enrolled().values_list("id", flat=True))
     return changed
 
 
-@router.get("/audit", response=Page[AuditOut])
+@router.get("/audit", response=Page[AuditOut], auth=allow(Who.ADMINISTRATOR))
 def list_audit(request: HttpRequest, wanted: Query[AuditFilter]) -> Any:
-    administrator_of(request)
     columns = wanted.model_dump(include={"actor", "action"}, exclude_none=True)
     if wanted.subject is None:
         entries = AuditEntry.objects.filter(**columns)

@@ -5,9 +5,10 @@ from django.http import HttpRequest
 from ninja import Query, Router
 from pydantic import BaseModel, Field
 
+from smart.access.calls import actor_of, allow, caregiver_of
+from smart.access.rules import Who
 from smart.care import caregivers
 from smart.core import tokens
-from smart.core.access import actor_of, administrator_of, caregiver_of
 from smart.core.errors import Refused
 from smart.core.schemas import Body, Label, Name, Page, Paging
 from smart.core.site_settings import RoleName
@@ -61,39 +62,39 @@ class IssuedToken(TokenOut):
     token: str
 
 
-@router.get("/caregivers", response=Page[CaregiverOut])
+@router.get("/caregivers", response=Page[CaregiverOut], auth=allow(Who.STAFF))
 def list_caregivers(request: HttpRequest, paging: Query[Paging]) -> Any:
     return paging.cut(all_caregivers(), show_caregivers)
 
 
-@router.post("/caregivers", response=CaregiverOut)
+@router.post("/caregivers", response=CaregiverOut, auth=allow(Who.ADMINISTRATOR))
 def add_caregiver(request: HttpRequest, body: NewCaregiver) -> CaregiverOut:
-    actor = administrator_of(request).name
+    actor = actor_of(request).name
     caregiver = caregivers.add_caregiver(**body.model_dump(exclude={"tag"}), tag_id=body.tag, actor=actor)
     return show_caregivers([caregiver])[0]
 
 
-@router.patch("/caregivers/{int:caregiver_id}", response=CaregiverOut)
+@router.patch("/caregivers/{int:caregiver_id}", response=CaregiverOut, auth=allow(Who.ADMINISTRATOR))
 def update_caregiver(request: HttpRequest, caregiver_id: int, body: CaregiverChanges) -> CaregiverOut:
-    actor = administrator_of(request).name
+    actor = actor_of(request).name
     caregiver = caregivers.update_caregiver(caregiver_id, body.model_dump(exclude_unset=True), actor=actor)
     return show_caregivers([caregiver])[0]
 
 
-@router.post("/caregivers/{int:caregiver_id}/shift", response=CaregiverOut)
+@router.post("/caregivers/{int:caregiver_id}/shift", response=CaregiverOut, auth=allow(Who.STAFF))
 def set_shift(request: HttpRequest, caregiver_id: int, body: Shift) -> CaregiverOut:
     actor = actor_of(request)
     if actor.caregiver is None or actor.caregiver.id != caregiver_id:
-        administrator_of(request)
+        actor.require(Who.ADMINISTRATOR)
     return show_caregivers([caregivers.set_shift(caregiver_id, on=body.on, actor=actor.name)])[0]
 
 
-@router.post("/caregivers/{int:caregiver_id}/password", response={204: None})
+@router.post("/caregivers/{int:caregiver_id}/password", response={204: None}, auth=allow(Who.ADMINISTRATOR))
 def set_password(request: HttpRequest, caregiver_id: int, body: NewPassword) -> None:
-    actions.set_password(caregiver_id, body.password, actor=administrator_of(request).name)
+    actions.set_password(caregiver_id, body.password, actor=actor_of(request).name)
 
 
-@router.post("/me/password", response={204: None})
+@router.post("/me/password", response={204: None}, auth=allow(Who.CAREGIVER))
 def change_own_password(request: HttpRequest, body: OwnPassword) -> None:
     me = caregiver_of(request)
     if not me.user.check_password(body.current):
@@ -103,21 +104,20 @@ def change_own_password(request: HttpRequest, body: OwnPassword) -> None:
     update_session_auth_hash(request, user)
 
 
-@router.get("/tokens", response=Page[TokenOut])
+@router.get("/tokens", response=Page[TokenOut], auth=allow(Who.ADMINISTRATOR))
 def list_tokens(request: HttpRequest, paging: Query[Paging]) -> Any:
-    administrator_of(request)
     return paging.cut(
         ApiToken.objects.order_by("-id"), lambda rows: [vars(row) | {"issued": row.issued_s} for row in rows]
     )
 
 
-@router.post("/tokens", response=IssuedToken)
+@router.post("/tokens", response=IssuedToken, auth=allow(Who.ADMINISTRATOR))
 def issue_token(request: HttpRequest, body: NewToken) -> IssuedToken:
-    token = actions.issue_token(body.name, actor=administrator_of(request).name)
+    token = actions.issue_token(body.name, actor=actor_of(request).name)
     stored = ApiToken.objects.get(digest=tokens.digest(token))
     return IssuedToken(id=stored.id, name=stored.name, issued=stored.issued_s, token=token)
 
 
-@router.delete("/tokens/{int:token_id}", response={204: None})
+@router.delete("/tokens/{int:token_id}", response={204: None}, auth=allow(Who.ADMINISTRATOR))
 def revoke_token(request: HttpRequest, token_id: int) -> None:
-    actions.revoke_token(token_id, actor=administrator_of(request).name)
+    actions.revoke_token(token_id, actor=actor_of(request).name)

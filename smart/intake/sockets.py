@@ -7,18 +7,18 @@ import time
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
 from typing import Any
-from urllib.parse import parse_qs
 
 import msgspec
 from django.db import Error
 
+from smart.access.rules import Rule, Who
+from smart.access.sockets import PACK_SUBPROTOCOL, UNAUTHORISED, offered_token, pack_login_thread
 from smart.core import clock, counters
 from smart.core.rates import Allowance
 from smart.core.rows import values_in_one_fetch
 from smart.core.threads import DatabaseThread
 from smart.intake.batches import Delivery, Sender, take_in
 from smart.machine import overload
-from smart.packs.actions import recognise_pack
 from smart.packs.frames import BadFrame, PackFrame, parse_frame
 from smart.packs.models import Pack
 
@@ -29,8 +29,6 @@ FRAMES_PER_S, FRAMES_AT_ONCE = 500, 20_000
 _BATCH_EVERY_S = 0.1
 _OLD_FRAMES_IN_A_BATCH = 150
 _TOKENS_EVERY_S = 2.0
-_REVOKED = 4401
-_SUBPROTOCOL = "smart-pack"
 _TRY_AGAIN_LATER = 4013
 
 _Message = dict[str, Any]
@@ -60,9 +58,10 @@ class _Socket:
 
 
 class PackSockets:
+    access = Rule(Who.PACK)
+
     def __init__(self) -> None:
         self._intake_thread = DatabaseThread("intake")
-        self._login_thread = DatabaseThread("pack-login")
         self._waiting: set[_Socket] = set()
         self._open: dict[int, list[_Socket]] = {}
         self._allowances: dict[int, Allowance] = {}
@@ -75,12 +74,9 @@ class PackSockets:
         send: Callable[[_Message], Awaitable[None]],
     ) -> None:
         await receive()
-        pack = await self._login_thread.run(recognise_pack, *_credentials(scope))
-        if pack is None:
-            await send({"type": "websocket.close"})
-            return
+        pack: Pack = scope["pack"]
         await send(
-            {"type": "websocket.accept", "subprotocol": _SUBPROTOCOL if _offered_token(scope) else None}
+            {"type": "websocket.accept", "subprotocol": PACK_SUBPROTOCOL if offered_token(scope) else None}
         )
         if not self._loops or any(each.done() for each in self._loops):
             for each in self._loops:
@@ -105,11 +101,11 @@ class PackSockets:
             await asyncio.sleep(_TOKENS_EVERY_S)
             sockets = [socket for own in self._open.values() for socket in own]
             with contextlib.suppress(Error):
-                rows = await self._login_thread.run(values_in_one_fetch, Pack.objects.all(), "token_digest")
+                rows = await pack_login_thread.run(values_in_one_fetch, Pack.objects.all(), "token_digest")
                 valid = {digest for (digest,) in rows}
                 for socket in sockets:
                     if socket.token_digest not in valid:
-                        await socket.close("this token has been revoked", _REVOKED)
+                        await socket.close("this token has been revoked", UNAUTHORISED)
 
     async def _read(self, socket: _Socket, message: str | bytes) -> None:
         if not self._allowances[socket.sender.pack_id].take():
@@ -163,19 +159,3 @@ class PackSockets:
                 await socket.close(f"over {MAX_BOOTS_AT_ONCE} new boots at once; send one at a time")
             elif (socket.sender.held or socket.sender.put_off) and socket.is_open:
                 self._waiting.add(socket)
-
-
-def _offered_token(scope: _Message) -> str:
-    """A browser cannot set a header, so it offers the token as a second subprotocol."""
-    offered = scope.get("subprotocols") or []
-    return offered[1] if len(offered) == 2 and offered[0] == _SUBPROTOCOL else ""
-
-
-def _credentials(scope: _Message) -> tuple[str, str, str]:
-    scheme, _, token = dict(scope["headers"]).get(b"authorization", b"").decode("latin-1").partition(" ")
-    number = parse_qs(scope["query_string"].decode("latin-1")).get("number", [""])[0]
-    return (
-        token.strip() if scheme.lower() == "bearer" else _offered_token(scope),
-        number,
-        (scope.get("client") or [""])[0],
-    )

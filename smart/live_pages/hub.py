@@ -13,11 +13,12 @@ from django.utils import timezone
 from redis import RedisError
 
 from smart.care.caregivers import hear_phones
-from smart.core import clock, roles
+from smart.core import clock
 from smart.core.changes import EVENTS_GROUP
 from smart.core.threads import DatabaseThread
-from smart.live_pages import locked_phone, state
+from smart.live_pages import locked_phone, state, technician
 from smart.phone import lock
+from smart.staff.models import is_clinical
 
 # A new SpO2 waits up to this long, of the 1.5 s that it has to reach the page.
 _VITALS_EVERY_S = 0.7
@@ -153,7 +154,7 @@ class Hub:
 
     def _is_limited(self, page: Page) -> bool:
         me = self._state["caregivers"].get(str(page.caregiver_id), {})
-        return roles.is_limited(me.get("role"), is_administrator=me.get("administrator", False))
+        return not is_clinical(me.get("role"), is_administrator=me.get("administrator", False))
 
     async def _tell_vitals(self) -> None:
         try:
@@ -209,7 +210,7 @@ async def _tell_by_role(pages: set[Page], kind: str, name: str, objects: state.S
     limited = {page for page in pages if page.is_limited}
     await _tell_unlocked(pages - limited, kind, {name: objects})
     if limited:
-        await _tell_unlocked(limited, kind, {name: roles.limited_view(objects)})
+        await _tell_unlocked(limited, kind, {name: technician.limited_view(objects)})
 
 
 async def _tell_unlocked(pages: set[Page], kind: str, body: dict[str, Any]) -> None:

@@ -4,16 +4,18 @@ import asyncio
 import contextlib
 from collections import deque
 from typing import Annotated, Any
-from urllib.parse import parse_qs, urlsplit
+from urllib.parse import parse_qs
 
 import msgspec
 import numpy as np
 from channels.db import database_sync_to_async
 from channels.generic.websocket import AsyncWebsocketConsumer
-from django.conf import settings
 from redis import RedisError
 
-from smart.core import broker, clock, counters, viewing
+from smart.access import viewing
+from smart.access.rules import Rule, WhenLocked, Who
+from smart.access.sockets import UNAUTHORISED
+from smart.core import broker, clock, counters
 from smart.core.rates import Allowance
 from smart.live_pages.hub import hub
 from smart.packs.frames import unpack_frame
@@ -21,7 +23,6 @@ from smart.phone import lock
 from smart.recordings.streams import wave_channel
 from smart.staff.models import Caregiver
 
-_LOGIN_ENDED = 4401
 _BAD_MESSAGE = 4400
 _TRY_AGAIN = 4013
 _MAX_EVENTS_UNANSWERED = 200
@@ -52,25 +53,18 @@ class _PageSocket(AsyncWebsocketConsumer):
         else:
             await super().dispatch(message)
 
-    async def admit(self) -> bool:
+    async def admit(self) -> None:
         self.allowance = Allowance(_MESSAGES_PER_S, _MESSAGES_AT_ONCE)
-        if not _is_same_origin(dict(self.scope["headers"])):
-            await self.close()
-            return False
         await self.accept()
         self.is_open = True
-        if not self.scope["user"].is_authenticated:
-            await self.end_login()
-            return False
         self.session_key = self.scope["session"].session_key
         self.is_locked = await database_sync_to_async(lock.is_locked)(self.session_key)
-        return True
 
     async def set_locked(self, is_locked: bool) -> None:
         self.is_locked = is_locked
 
     async def end_login(self) -> None:
-        await self.hang_up(_LOGIN_ENDED)
+        await self.hang_up(UNAUTHORISED)
 
     async def hang_up(self, code: int) -> None:
         if self.is_open:
@@ -101,16 +95,18 @@ class _PageSocket(AsyncWebsocketConsumer):
 
 
 class EventsSocket(_PageSocket):
+    # The hub tells a technician and a locked phone only their part.
+    access = Rule(Who.STAFF, WhenLocked.ALLOWED)
     caregiver_id: int | None = None
     has_answered = is_limited = False
 
     async def connect(self) -> None:
-        if await self.admit():
-            caregivers = Caregiver.objects.filter(user_id=self.scope["user"].id)
-            self.caregiver_id = await caregivers.values_list("id", flat=True).afirst()
-            self.is_phone = parse_qs(self.scope["query_string"].decode("latin-1")).get("phone") == ["1"]
-            await self.set_locked(self.is_locked)
-            await database_sync_to_async(viewing.note_view)(self.scope["user"].get_username(), "live")
+        await self.admit()
+        caregivers = Caregiver.objects.filter(user_id=self.scope["user"].id)
+        self.caregiver_id = await caregivers.values_list("id", flat=True).afirst()
+        self.is_phone = parse_qs(self.scope["query_string"].decode("latin-1")).get("phone") == ["1"]
+        await self.set_locked(self.is_locked)
+        await database_sync_to_async(viewing.note_view)(self.scope["user"].get_username(), "live")
 
     async def set_locked(self, is_locked: bool) -> None:
         self.is_locked = is_locked
@@ -137,13 +133,15 @@ class EventsSocket(_PageSocket):
 
 
 class WavesSocket(_PageSocket):
+    # It stays open while the phone is locked, and sends nothing.
+    access = Rule(Who.STAFF, WhenLocked.ALLOWED)
     relay: asyncio.Task[None] | None = None
     wanted: frozenset[str] = frozenset()
 
     async def connect(self) -> None:
-        if await self.admit():
-            self.relay = asyncio.create_task(self._relay())
-            hub.watch_login(self)
+        await self.admit()
+        self.relay = asyncio.create_task(self._relay())
+        hub.watch_login(self)
 
     async def disconnect(self, code: int) -> None:
         self.is_open = False
@@ -191,13 +189,3 @@ def _chunks(published: dict[str, Any]) -> list[dict[str, Any]]:
         for channel, samples, decimals in (("ecg", frame.ecg, 3), ("pleth", frame.pleth, 4))
         if samples
     ]
-
-
-def _is_same_origin(headers: dict[bytes, bytes]) -> bool:
-    """Another site's page would bring the nurse's cookie along. Only browsers send an origin."""
-    origin = headers.get(b"origin", b"").decode("latin-1")
-    if not origin or origin in settings.CSRF_TRUSTED_ORIGINS:
-        return True
-    with contextlib.suppress(ValueError):
-        return urlsplit(origin).netloc == headers.get(b"host", b"").decode("latin-1")
-    return False

@@ -10,11 +10,14 @@ from django.shortcuts import render
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
+from smart.access.rules import Who
+from smart.access.views import page
 from smart.https import authority
 from smart.https.identity import CertificateError
 from smart.https.joining import addresses_for, certificate_facts
 
 
+@page(Who.ANYONE)
 @require_safe
 @never_cache
 def join(request: HttpRequest) -> HttpResponse:
@@ -22,6 +25,7 @@ def join(request: HttpRequest) -> HttpResponse:
     return render(request, "setup/join.html", {"address": address, "certificate": certificate_facts()})
 
 
+@page(Who.ANYONE)
 @require_safe
 @never_cache
 def authority_certificate(request: HttpRequest) -> HttpResponse:

@@ -4,11 +4,12 @@ import re
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
-from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 
+from smart.access.rules import Who
+from smart.access.views import page
 from smart.https import qr
 from smart.https.joining import addresses_for
 from smart.packs.models import Pack
@@ -62,8 +63,8 @@ class LabelsPage(LivePage):
         )
 
 
+@page(Who.STAFF)
 @never_cache
-@login_required
 def scanned(request: HttpRequest, number: str) -> HttpResponse:
     pack = Pack.objects.filter(number=number).first() if number.isprintable() else None
     if pack is None:

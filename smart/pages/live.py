@@ -6,7 +6,6 @@ from urllib.parse import urlsplit
 
 from csp.decorators import csp_update
 from django.conf import settings
-from django.contrib.auth.mixins import LoginRequiredMixin
 from django.http import HttpRequest
 from django.utils.decorators import method_decorator
 from django.views.decorators.cache import never_cache
@@ -18,7 +17,7 @@ from tracking.models import Site
 
 
 @method_decorator([never_cache, ensure_csrf_cookie], name="dispatch")
-class LivePage(LoginRequiredMixin, TemplateView):
+class LivePage(TemplateView):
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
         return csp_update({"img-src": _tile_sources()})(super().get)(request, *args, **kwargs)
 

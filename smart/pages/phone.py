@@ -5,6 +5,8 @@ from django.templatetags.static import static
 from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 
+from smart.access.rules import WhenLocked, Who
+from smart.access.views import page
 from smart.pages.live import LivePage
 from smart.phone import lock
 
@@ -23,6 +25,7 @@ class PhonePage(LivePage):
         )
 
 
+@page(Who.ANYONE, WhenLocked.ALLOWED)
 def manifest(request: HttpRequest) -> JsonResponse:
     icons = [
         {

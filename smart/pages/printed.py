@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 from django.conf import settings
-from django.contrib.auth.decorators import login_required
 from django.db.models import Case, When
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBadRequest
 from django.shortcuts import render
@@ -12,6 +11,8 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
+from smart.access.rules import Who
+from smart.access.views import page
 from smart.alarms.kinds import KINDS, LETHAL_KINDS
 from smart.alarms.models import Alarm
 from smart.chart.recording import recorded_runs
@@ -48,9 +49,9 @@ class _WantedStrip(BaseModel):
         return gain
 
 
+@page(Who.CLINICAL)
 @require_safe
 @never_cache
-@login_required
 def strip(request: HttpRequest, patient_id: int) -> HttpResponse:
     try:
         wanted = _WantedStrip.model_validate(request.GET.dict())
@@ -60,9 +61,9 @@ def strip(request: HttpRequest, patient_id: int) -> HttpResponse:
     return render(request, "chart/strip.html", context | {"wanted": wanted})
 
 
+@page(Who.CLINICAL)
 @require_safe
 @never_cache
-@login_required
 def handover(request: HttpRequest, patient_id: int) -> HttpResponse:
     context = _sheet(request, patient_id, "print_handover")
     patient: Patient = context["patient"]

@@ -6,6 +6,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 
+from smart.access.rules import Who
+from smart.access.views import page
 from smart.care import first_start
 from smart.core.errors import Refused
 from smart.core.site_settings import RoleName
@@ -41,6 +43,7 @@ class _FirstAdministrator(forms.Form):
     again = forms.CharField(max_length=1000, strip=False, label="Password again")
 
 
+@page(Who.ANYONE)
 @never_cache
 def create_first_administrator(request: HttpRequest, secret: str) -> HttpResponse:
     if not first_start.is_open(secret):

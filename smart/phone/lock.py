@@ -1,7 +1,6 @@
 """A phone's login locks when it is left alone. Locked, it can still be called and can answer."""
 
 import math
-import re
 from collections.abc import Callable
 from typing import Any
 
@@ -9,27 +8,16 @@ from django.contrib.auth.signals import user_logged_in
 from django.db import transaction
 from django.db.models import F, Q, QuerySet
 from django.dispatch import receiver
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
-from django.urls import reverse
-from django.utils.http import urlencode
+from django.http import HttpRequest
 
-from smart.alarms.models import OPEN_STATES, Alarm
 from smart.core import clock
 from smart.core.changes import audit
-from smart.core.errors import Conflict, Forbidden, Refused
+from smart.core.errors import Forbidden, Refused
 from smart.phone.models import Lock
 
 IDLE_S = 300.0
 _FREE_TRIES = 5
 _PAUSE_S = 30.0
-_OPEN_PAGES = re.compile(r"/(api/.*|m/.*|m|login/|logout/|healthz|metrics|pack/|fhir/.*)")
-_OPEN_CALLS = re.compile(
-    r"GET /api/v1/(site/image|equipment/nearest)|POST /api/v1/me/(lock|unlock|position|place)"
-)
-_ALARM_CALLS = re.compile(
-    r"(?:GET|POST) /api/v1/alarms/([0-9]{1,18})/(?:strip|shown|respond|unavailable|defer|forward)"
-)
 
 
 class Locked(Refused):
@@ -91,35 +79,6 @@ def follow_pages(session_keys: set[str], *, phones: set[str], consoles: set[str]
     for key in (phones & session_keys) - consoles - due_s.keys():
         arm(key)
     return locked
-
-
-def check_call(request: HttpRequest) -> None:
-    """Refuse a locked login every API call that ringing does not need."""
-    call = f"{request.method} {request.path_info}"
-    if _OPEN_CALLS.fullmatch(call) or not is_locked(request.session.session_key):
-        return
-    about_alarm = _ALARM_CALLS.fullmatch(call)
-    if about_alarm is None:
-        raise Locked("This phone is locked. Unlock it with your password.")
-    user_id = request.user.pk
-    mine = Q(owner__user_id=user_id) | Q(calls__caregiver__user_id=user_id, calls__round=F("round"))
-    if not Alarm.objects.filter(mine, id=int(about_alarm[1]), state__in=OPEN_STATES).exists():
-        raise Conflict("This alarm is no longer calling you.")
-
-
-class LockMiddleware:
-    """Sends a locked login from any other page to the phone's, and keeps answers out of browsers' caches."""
-
-    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
-        self._get_response = get_response
-
-    def __call__(self, request: HttpRequest) -> HttpResponse:
-        if _OPEN_PAGES.fullmatch(request.path_info) or not is_locked(request.session.session_key):
-            response = self._get_response(request)
-        else:
-            response = redirect(f"{reverse('phone')}?{urlencode({'next': request.get_full_path()})}")
-        response.setdefault("Cache-Control", "no-store")
-        return response
 
 
 @receiver(user_logged_in)

@@ -4,6 +4,7 @@ import math
 import threading
 import time
 
+from smart.access import viewing
 from smart.advice import tasks as advice
 from smart.alarms import strips
 from smart.calling.actions import sweep_alarms
@@ -11,7 +12,7 @@ from smart.care.caregivers import sweep_silent_phones
 from smart.care.patients import sweep_silences
 from smart.care.positions import sweep_pack_fixes
 from smart.chart import trends
-from smart.core import clock, parts, viewing
+from smart.core import clock, parts
 from smart.core.attempts import attempt, attempt_all
 from smart.machine import clock_steps, disk
 from smart.monitoring import leases, retriage, tasks, watchdog

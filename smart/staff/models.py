@@ -31,3 +31,8 @@ class ApiToken(models.Model):
     name = models.CharField(max_length=150)
     digest = models.CharField(max_length=64, unique=True)
     issued_s = models.FloatField()
+
+
+def is_clinical(role: str | None, *, is_administrator: bool) -> bool:
+    """Whether someone may see the record, and not only what it takes to mend a pack."""
+    return role != Caregiver.Role.TECHNICIAN or is_administrator

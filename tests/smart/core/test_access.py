@@ -8,9 +8,9 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver
 
+from smart.access import viewing
 from smart.api.root import api as ninja_api
 from smart.care import caregivers
-from smart.core import viewing
 from smart.core.changes import audit
 from smart.core.models import AuditEntry
 from tests.server import PASSWORD

@@ -1,0 +1,27 @@
+"""The part of the live state that a technician's page gets."""
+
+from typing import Any
+
+_HIDDEN = {
+    "patients": {
+        "birth_date": None,
+        "sex": None,
+        "esi": None,
+        "complaint": "",
+        "standby_reason": "",
+        "record_number": "",
+    },
+    "casualties": {"worsening": None},
+}
+_WITHHELD = ("departed",)
+
+
+def limited_view(state: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    """A snapshot or a set of changes, as a technician's page gets it."""
+    return {
+        name: {key: each and each | _HIDDEN[name] for key, each in objects.items()}
+        if name in _HIDDEN
+        else objects
+        for name, objects in state.items()
+        if name not in _WITHHELD
+    }
