@@ -11,25 +11,21 @@ from typing import Any
 from urllib.parse import urlsplit
 
 import httpx
-from django.db import transaction
-from django.db.models import Q
 
 from smart.adapters.adapter import Adapter, cause_of
-from smart.alarms.kinds import LINK_FAILED, Priority
-from smart.alarms.models import Alarm
 from smart.core import clock, counters
-from smart.core.changes import SYSTEM, audit
-from smart.integrations.models import Outgoing, Told
+from smart.integrations import pager_queue
+from smart.integrations.models import Outgoing
+from smart.integrations.pager_queue import UNANSWERED
 from smart.integrations.pcd import control_id
 from smart.integrations.settings import WEBHOOK, Webhook
-from smart.patients.queries import current_wearings
 
 _TIMEOUT_S = 5.0
 _RETRY_S = 3.0
 _IDLE_S = 0.25
 _PROBE_EVERY_S = 30.0
 _NEWS_KEPT_S = 600.0
-_UNANSWERED, _UNREACHABLE = "alarm.unanswered", "The gateway cannot be reached"
+_UNREACHABLE = "The gateway cannot be reached"
 
 
 def signature(secret: str, message_id: str, timestamp: int, body: bytes) -> str:
@@ -40,58 +36,12 @@ def signature(secret: str, message_id: str, timestamp: int, body: bytes) -> str:
     )
 
 
-def note_alarms(settings: Webhook, now_s: float) -> None:
-    """Queue a page for each round of calling that is due one, and take back those that no longer are."""
-    for told in Told.objects.filter(link_id=WEBHOOK).select_related("alarm__owner"):
-        alarm = told.alarm
-        if alarm.state != Alarm.State.CALLING or alarm.round != told.facts["round"]:
-            with transaction.atomic():
-                told.delete()
-                was_never_sent, _ = Outgoing.objects.filter(id=told.facts["outgoing"]).delete()
-                if not was_never_sent and alarm.state != Alarm.State.CALLING:
-                    _queue(
-                        alarm, "alarm.taken" if alarm.state == Alarm.State.ACCEPTED else "alarm.ended", now_s
-                    )
-    due = Alarm.objects.filter(
-        Q(escalated=True) | Q(round_started_s__lte=now_s - settings.after_s),
-        state=Alarm.State.CALLING,
-        priority__gte=Priority[settings.least_priority.upper()],
-    ).exclude(kind=LINK_FAILED, source=WEBHOOK)
-    for alarm in due.exclude(id__in=Told.objects.filter(link_id=WEBHOOK).values("alarm")).order_by(
-        "-priority"
-    ):
-        with transaction.atomic():
-            facts = {"round": alarm.round, "outgoing": _queue(alarm, _UNANSWERED, now_s).id}
-            Told.objects.create(link_id=WEBHOOK, alarm=alarm, facts=facts)
-
-
-def _queue(alarm: Alarm, event: str, now_s: float) -> Outgoing:
-    wearing = current_wearings([alarm.patient_id]).get(alarm.patient_id) if alarm.patient_id else None
-    tag = wearing.pack.tag if wearing else None
-    data = {
-        "alarm": alarm.id,
-        "kind": alarm.kind,
-        "title": alarm.traits.title,
-        "priority": Priority(alarm.priority).name.lower(),
-        "raised": alarm.raised_s,
-        "patient": alarm.patient_id,
-        "pack": wearing.pack.number if wearing else None,
-        "place": tag.zone.name if tag and tag.current_zone_id and tag.zone else None,
-        "taken_by": alarm.owner.name if alarm.owner else None,
-    }
-    is_routine = event != _UNANSWERED or alarm.priority < Priority.HIGH
-    facts = {"type": event, "data": data}
-    return Outgoing.objects.create(
-        link_id=WEBHOOK, patient_id=alarm.patient_id, is_routine=is_routine, facts=facts, made_s=now_s
-    )
-
-
 def _body(outgoing: Outgoing, *, names: bool) -> bytes:
     data: dict[str, Any] = dict(outgoing.facts.get("data", {}))
     if names and outgoing.patient:
         data["name"] = outgoing.patient.name
     lead = {
-        _UNANSWERED: "Unanswered",
+        UNANSWERED: "Unanswered",
         "alarm.taken": f"Taken by {data.get('taken_by')}",
         "alarm.ended": "Ended",
     }
@@ -118,14 +68,14 @@ class Pager(Adapter):
         with httpx.Client(timeout=_TIMEOUT_S, trust_env=False, verify=ssl.create_default_context()) as http:
             while not self.stop.is_set():
                 now_s = clock.now_s()
-                note_alarms(self._settings, now_s)
+                pager_queue.note_alarms(self._settings, now_s)
                 waiting = Outgoing.objects.filter(link_id=WEBHOOK).select_related("patient")
                 # One that the gateway will not take must not hold up the others.
                 outgoing = waiting.order_by("refusals", "is_routine", "id").first()
                 if outgoing is None:
                     self._probe()
                     self.stop.wait(_IDLE_S)
-                elif outgoing.facts["type"] != _UNANSWERED and now_s - outgoing.made_s > _NEWS_KEPT_S:
+                elif outgoing.facts["type"] != UNANSWERED and now_s - outgoing.made_s > _NEWS_KEPT_S:
                     outgoing.delete()
                 elif not self._post(http, outgoing):
                     waiting.filter(id=outgoing.id).update(refusals=min(outgoing.refusals + 1, 30_000))
@@ -151,10 +101,7 @@ class Pager(Adapter):
         except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
             self.problem = f"A message was not delivered ({cause_of(error)})."
             return False
-        with transaction.atomic():
-            if outgoing.facts["type"] == _UNANSWERED:
-                audit(SYSTEM, "page_alarm", f"alarm:{outgoing.facts['data']['alarm']}")
-            Outgoing.objects.filter(id=outgoing.id).delete()
+        pager_queue.note_delivered(outgoing)
         counters.count("deliveries", "webhook")
         self.note_success()
         return True

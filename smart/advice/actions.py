@@ -1,10 +1,10 @@
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.db import transaction
 from django.db.models import F
 
-from smart.advice.models import Advisory, Learnt
+from smart.advice.models import Advisory, Learnt, Stretch
 from smart.alarms.models import OPEN_STATES
 from smart.core import clock
 from smart.core.changes import audit
@@ -15,6 +15,20 @@ from smart.patients.queries import get_patient
 CALIBRATION_STEPS = ("still", "arms", "walking")
 # Each step begins with a moment to get ready, which is not learnt from.
 STEP_S, READYING_S = 70, 10
+
+
+@transaction.atomic
+def store_pass(
+    stretches: Sequence[Stretch],
+    baselines: Sequence[tuple[int, int, dict[str, Any]]],
+    advisories: Sequence[tuple[int, Mapping[str, str], float]],
+) -> None:
+    """What one pass found. The tuples are the arguments of `keep_baseline` and `set_advisories`."""
+    Stretch.objects.bulk_create(stretches)
+    for baseline in baselines:
+        keep_baseline(*baseline)
+    for holding in advisories:
+        set_advisories(*holding)
 
 
 @transaction.atomic

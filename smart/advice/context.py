@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from django.db import transaction
-
 from analysis.advice.results import Motion
 from smart.alarms.kinds import KINDS
 from smart.alarms.models import Alarm
@@ -53,6 +51,4 @@ def add_context(moves: Mapping[int, Moves], now_s: float) -> None:
             actions.set_context(alarm.id, words)
         is_unchanged = alarm.priority == KINDS[alarm.kind].priority
         if alarm.kind in _FAILING and is_unchanged and own.stopped_around(alarm.repeated_s or alarm.raised_s):
-            with transaction.atomic():
-                actions.worsen_alarm(alarm.id)
-                actions.set_context(alarm.id, "The patient was moving, and has suddenly become still.")
+            actions.worsen_in_context(alarm.id, "The patient was moving, and has suddenly become still.")

@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 
 from celery import Task
-from django.db import transaction
 
 from analysis import Passage
 from analysis.advice import intervals
@@ -154,13 +153,16 @@ class AdviceServer:
             stretches = []
         if not (stretches or changed or baselines):
             return
-        with transaction.atomic():
-            Stretch.objects.bulk_create(stretches)
-            for id, baseline in baselines.items():
-                actions.keep_baseline(id, self._records[id].revision, latest.stored_baseline(baseline))
-            for id, survey in changed.items():
-                actions.set_advisories(self._records[id].patient_id, survey.advisories, survey.t_s)
-                self._records[id].advisories = survey.advisories
+        actions.store_pass(
+            stretches,
+            [
+                (id, self._records[id].revision, latest.stored_baseline(each))
+                for id, each in baselines.items()
+            ],
+            [(self._records[id].patient_id, each.advisories, each.t_s) for id, each in changed.items()],
+        )
+        for id, survey in changed.items():
+            self._records[id].advisories = survey.advisories
 
 
 _server: AdviceServer | None = None

@@ -9,7 +9,7 @@ from smart.access.calls import actor_of, allow
 from smart.access.rules import Who
 from smart.alarms.models import Alarm
 from smart.api.alarms import OrderedPaging
-from smart.chart import notes, trends
+from smart.chart import actions, trends
 from smart.chart.blocks import MEASURES, SAMPLE_EVERY_S
 from smart.chart.models import Note
 from smart.chart.recording import Run, recorded_runs
@@ -113,7 +113,7 @@ def list_notes(request: HttpRequest, patient_id: int, paging: Query[Paging]) -> 
 def add_note(request: HttpRequest, patient_id: int, body: NewNote) -> NoteOut:
     actor = actor_of(request)
     author = actor.caregiver.name if actor.caregiver else actor.name
-    return _show_note(notes.add_note(patient_id, body.text, author=author, actor=actor.name))
+    return _show_note(actions.add_note(patient_id, body.text, author=author, actor=actor.name))
 
 
 @router.get(f"{_ONE}/track", response=Page[Place], auth=allow(Who.CLINICAL))

@@ -2,19 +2,19 @@
 
 from typing import Any
 
-from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from ninja import Router
 from pydantic import Field
 
 from smart.access.calls import actor_of, allow
 from smart.access.rules import WhenLocked, Who
-from smart.core.errors import Conflict, NotFound
+from smart.care.site import load_plan
+from smart.core.errors import NotFound
 from smart.core.schemas import Body
 from smart.shown.places import show_plan
-from tracking import actions, plan_image, queries
+from tracking import plan_image, queries
 from tracking.json_file import MAX_FILE_BYTES
-from tracking.models import PlanImage, Site
+from tracking.models import PlanImage
 from tracking.site_file import parse_site
 
 router = Router(tags=["places"])
@@ -39,11 +39,7 @@ def load_site(request: HttpRequest, revision: int | None = None, encoding: str |
     """The body is a site file. With `revision`, it is refused if the site has changed since then."""
     actor = actor_of(request).name
     spec = parse_site(request.read(MAX_FILE_BYTES + 1), encoding)
-    with transaction.atomic():
-        site = Site.objects.select_for_update().first() or Site()
-        if revision not in (None, site.revision):
-            raise Conflict("Someone else has changed the site meanwhile. Load it again before you save.")
-        actions.load_site(spec, actor=actor)
+    load_plan(spec, revision=revision, actor=actor)
     return show_plan()
 
 

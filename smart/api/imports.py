@@ -10,7 +10,7 @@ from smart.access.calls import actor_of, allow
 from smart.access.rules import Who
 from smart.core import clock
 from smart.core.errors import Refused
-from smart.imports.applying import Secret, apply
+from smart.imports.actions import Secret, apply
 from smart.imports.checks import check
 from smart.imports.entries import Action, Entry
 from smart.imports.fields import LAYOUTS

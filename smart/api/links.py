@@ -1,25 +1,20 @@
-import importlib.util
 from typing import Any, Literal
 
-from django.db import transaction
 from django.http import HttpRequest
 from ninja import Router
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 
 from smart.access.calls import actor_of, allow
 from smart.access.rules import Who
 from smart.core import clock
-from smart.core.changes import audit
-from smart.core.errors import Conflict, Refused
-from smart.core.schemas import Body, Page, explain
-from smart.integrations import state
-from smart.integrations.models import Link, Registration
-from smart.integrations.settings import ESPRESENSE, HL7_IN, KINDS, WEBHOOK
+from smart.core.schemas import Body, Page
+from smart.integrations import actions, state
+from smart.integrations.models import Link
+from smart.integrations.settings import KINDS
 
 router = Router(tags=["links"])
 
 _Kind = Literal["hl7-out", "hl7-in", "webhook", "espresense"]
-_STARTING_S = 10.0
 
 
 class LinkChange(Body):
@@ -66,51 +61,22 @@ def list_links(request: HttpRequest) -> Any:
 @router.patch("/links/{kind}", response=LinkOut, auth=allow(Who.ADMINISTRATOR))
 def change_link(request: HttpRequest, kind: _Kind, body: LinkChange) -> LinkOut:
     """A setting that is left out stays as it is, and null gives its default."""
-    actor = actor_of(request).name
-    if body.enabled and kind == ESPRESENSE and importlib.util.find_spec("paho") is None:
-        raise Conflict("This link needs an extra on the server: pip install 'smart-central[mqtt]'")
-    with transaction.atomic():
-        link, _ = Link.objects.select_for_update().get_or_create(kind=kind)
-        given = {name: value for name, value in (link.settings | body.settings).items() if value is not None}
-        try:
-            link.settings = KINDS[kind].model_validate(given).model_dump() if body.enabled or given else {}
-        except ValidationError as error:
-            raise Refused(explain(error.errors())) from error
-        link.enabled, link.revision = body.enabled, link.revision + 1
-        link.problem, link.problem_since_s, link.worked_s = "", None, None
-        link.held_until_s = max(link.held_until_s, clock.now_s() + _STARTING_S)
-        link.save()
-        if not link.enabled:
-            link.told.all().delete()
-            if kind == HL7_IN:
-                Registration.objects.all().delete()
-            elif kind == WEBHOOK:
-                link.outgoing.all().delete()
-        audit(
-            actor, "change_link", f"link:{kind}", {"enabled": body.enabled, "changed": sorted(body.settings)}
-        )
+    actions.change_link(kind, body.settings, enabled=body.enabled, actor=actor_of(request).name)
     return _shown(kind, with_settings=True)
 
 
 @router.post("/links/webhook/test", response={204: None}, auth=allow(Who.ADMINISTRATOR))
 def send_test_page(request: HttpRequest) -> None:
-    actor = actor_of(request).name
-    link = Link.objects.filter(kind=WEBHOOK, enabled=True).first()
-    if link is None:
-        raise Conflict("Switch this link on, and save it, first.")
-    link.outgoing.create(facts={"type": "test"}, made_s=clock.now_s())
-    audit(actor, "test_link", f"link:{WEBHOOK}")
+    actions.send_test_page(actor=actor_of(request).name)
 
 
 @router.post("/links/{kind}/set-aside", response=LinkOut, auth=allow(Who.ADMINISTRATOR))
 def send_again(request: HttpRequest, kind: _Kind) -> LinkOut:
-    audit(actor_of(request).name, "resend_messages", f"link:{kind}")
-    Link(kind=kind).outgoing.filter(set_aside=True).update(set_aside=False, refusals=0)
+    actions.resend_set_aside(kind, actor=actor_of(request).name)
     return _shown(kind, with_settings=True)
 
 
 @router.delete("/links/{kind}/set-aside", response=LinkOut, auth=allow(Who.ADMINISTRATOR))
 def discard(request: HttpRequest, kind: _Kind) -> LinkOut:
-    audit(actor_of(request).name, "discard_messages", f"link:{kind}")
-    Link(kind=kind).outgoing.filter(set_aside=True).delete()
+    actions.discard_set_aside(kind, actor=actor_of(request).name)
     return _shown(kind, with_settings=True)

@@ -6,30 +6,18 @@ from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import Any
 
-from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.csrf import csrf_exempt
 
 from smart.access.rules import Who
 from smart.access.views import program_view
 from smart.core import clock, tokens
-from smart.core.changes import audit
-from tracking.actions import register_tag
 from tracking.fixes import Fix, record_fixes
 from tracking.geo import LatLon
 from tracking.models import Tag
 
 MAX_BODY_BYTES = 16 * 1024
 _MILLISECONDS_FROM = 2**31
-
-
-@transaction.atomic
-def issue_path(tag_id: str, *, actor: str) -> str:
-    """These apps cannot log in, so the address is the secret. A new one voids the tag's last."""
-    key = tokens.new_token()[:20]
-    Tag.objects.filter(pk=register_tag(tag_id, actor=actor).pk).update(tracker_digest=tokens.digest(key))
-    audit(actor, "issue_tracker_address", tag_id)
-    return f"/osmand/{key}"
 
 
 # The key in the address is the proof.

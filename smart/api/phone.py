@@ -10,7 +10,7 @@ from smart.access.rules import WhenLocked, Who
 from smart.core.errors import Conflict
 from smart.core.schemas import Body
 from smart.live_pages.hub import hub
-from smart.phone import lock, push, push_services
+from smart.phone import actions, lock, push, push_services
 from smart.phone.models import Subscription
 
 router = Router(tags=["phone"])
@@ -52,14 +52,14 @@ def put_off_lock(request: HttpRequest) -> None:
 
 @router.post("/me/lock", response={204: None}, auth=allow(Who.CAREGIVER, WhenLocked.ALLOWED))
 def lock_phone(request: HttpRequest) -> None:
-    lock.lock(_session_key(request), actor=caregiver_of(request).username)
+    actions.lock(_session_key(request), actor=caregiver_of(request).username)
     hub.check_logins_soon()
 
 
 @router.post("/me/unlock", response={204: None}, auth=allow(Who.CAREGIVER, WhenLocked.ALLOWED))
 def unlock_phone(request: HttpRequest, body: Password) -> None:
     user = caregiver_of(request).user
-    lock.unlock(_session_key(request), lambda: user.check_password(body.password), actor=user.username)
+    actions.unlock(_session_key(request), lambda: user.check_password(body.password), actor=user.username)
     hub.check_logins_soon()
 
 
@@ -71,7 +71,7 @@ def read_push(request: HttpRequest) -> PushState:
 
 @router.put("/me/push", response=PushState, auth=allow(Who.CAREGIVER))
 def start_push(request: HttpRequest, body: PushSubscription) -> PushState:
-    push.subscribe(
+    actions.subscribe(
         _session_key(request),
         caregiver_of(request),
         endpoint=body.endpoint,
@@ -85,7 +85,7 @@ def start_push(request: HttpRequest, body: PushSubscription) -> PushState:
 @router.delete("/me/push", response=PushState, auth=allow(Who.CAREGIVER))
 def end_push(request: HttpRequest) -> PushState:
     if known := _subscription(request):
-        push.unsubscribe(known, actor=caregiver_of(request).username)
+        actions.unsubscribe(known, actor=caregiver_of(request).username)
     return read_push(request)
 
 

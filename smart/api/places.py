@@ -1,15 +1,14 @@
 import math
 from typing import Any
 
-from django.db import transaction
 from django.http import HttpRequest
 from ninja import Query, Router
 from pydantic import BaseModel
 
 from smart.access.calls import actor_of, allow
 from smart.access.rules import WhenLocked, Who
-from smart.care.tag_claims import claim_tag
-from smart.core.errors import NotFound, Refused
+from smart.care import equipment
+from smart.core.errors import NotFound
 from smart.core.schemas import Body, Label, Name, Page, Paging
 from smart.shown.places import DetectorOut, EquipmentOut, TagOut, show_detectors, show_equipment, show_tags
 from tracking import actions, queries
@@ -112,9 +111,7 @@ def list_equipment(request: HttpRequest, paging: Query[Paging]) -> Any:
 @router.post("/equipment", response=EquipmentOut, auth=allow(Who.STAFF))
 def add_equipment(request: HttpRequest, body: NewEquipment) -> EquipmentOut:
     actor = actor_of(request).name
-    with transaction.atomic():
-        claim_tag(body.tag, actor=actor)
-        return show_equipment([actions.add_equipment(body.name, body.kind, body.tag, actor=actor)])[0]
+    return show_equipment([equipment.add_equipment(body.name, body.kind, body.tag, actor=actor)])[0]
 
 
 @router.get("/equipment/nearest", response=NearestEquipment, auth=allow(Who.STAFF, WhenLocked.ALLOWED))
@@ -132,17 +129,7 @@ def find_nearest_equipment(
 @router.patch("/equipment/{int:equipment_id}", response=EquipmentOut, auth=allow(Who.STAFF))
 def change_equipment(request: HttpRequest, equipment_id: int, body: EquipmentChanges) -> EquipmentOut:
     actor = actor_of(request).name
-    with transaction.atomic():
-        piece = Equipment.objects.filter(id=equipment_id).first()
-        if piece is None:
-            raise Refused(f"There is no equipment number {equipment_id}.")
-        if body.model_fields_set - {"in_use"}:
-            tag_id = body.tag if "tag" in body.model_fields_set else piece.tag_id
-            claim_tag(tag_id, holder=piece, actor=actor)
-            name, kind = body.name or piece.name, body.kind or piece.kind
-            piece = actions.update_equipment(piece.id, name, kind, tag_id, actor=actor)
-        if body.in_use is not None:
-            piece = actions.set_equipment_in_use(piece.id, body.in_use, actor=actor)
+    piece = equipment.change_equipment(equipment_id, body.model_dump(exclude_unset=True), actor=actor)
     return show_equipment([piece])[0]
 
 

@@ -6,7 +6,6 @@ from pydantic import BaseModel, Field
 
 from smart.access.calls import actor_of, allow, caregiver_of
 from smart.access.rules import WhenLocked, Who
-from smart.api import osmand
 from smart.care import positions
 from smart.core.schemas import Body, Name
 from smart.shown.places import TagOut, show_tags
@@ -51,4 +50,4 @@ def state_patient_place(request: HttpRequest, patient_id: int, body: StatedPlace
 
 @router.post("/tags/{tag_id}/tracker", response=TrackerAddress, auth=allow(Who.ADMINISTRATOR))
 def issue_tracker_address(request: HttpRequest, tag_id: str) -> TrackerAddress:
-    return TrackerAddress(path=osmand.issue_path(tag_id, actor=actor_of(request).name))
+    return TrackerAddress(path=positions.issue_tracker_path(tag_id, actor=actor_of(request).name))

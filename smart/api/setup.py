@@ -7,8 +7,7 @@ from pydantic import BaseModel, Field
 
 from smart.access.calls import actor_of, allow
 from smart.access.rules import Who
-from smart.api import osmand
-from smart.care import tag_moves
+from smart.care import positions, tag_moves
 from smart.core.schemas import Body
 from smart.https import qr
 from smart.https.joining import addresses_for
@@ -57,7 +56,7 @@ def free_tag(request: HttpRequest, tag_id: str) -> None:
 def issue_tracker_addresses(request: HttpRequest, tag_id: str) -> TrackerApps:
     """Like `/tracker`, with the whole address as each app takes it."""
     actor, address = actor_of(request), addresses_for(request)[0]
-    url = (address.plain_origin or address.origin) + osmand.issue_path(tag_id, actor=actor.name)
+    url = (address.plain_origin or address.origin) + positions.issue_tracker_path(tag_id, actor=actor.name)
     traccar, osm = (AppAddress(url=each, qr=qr.drawing(each)) for each in (url, url + _OSMAND_QUERY))
     return TrackerApps(reaches_phones=address.reaches_phones, traccar=traccar, osmand=osm)
 

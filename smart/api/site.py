@@ -1,18 +1,17 @@
 from typing import Any
 
-from django.db import transaction
 from django.http import HttpRequest
 from ninja import Body, Query, Router
 from pydantic import BaseModel, Field
 
 from smart.access.calls import actor_of, allow
 from smart.access.rules import Who
+from smart.care import site
 from smart.core import audit_log, site_settings
-from smart.core.changes import SYSTEM, announce
+from smart.core.changes import SYSTEM
 from smart.core.models import AuditEntry, Part
 from smart.core.schemas import Page, Paging, Text
 from smart.core.site_settings import SiteSettings
-from smart.patients.queries import enrolled
 
 router = Router(tags=["site"])
 
@@ -56,12 +55,9 @@ def get_settings(request: HttpRequest) -> SiteSettings:
 
 @router.patch("/settings", response=SiteSettings, auth=allow(Who.ADMINISTRATOR))
 def change_settings(request: HttpRequest, body: Body[SiteSettings]) -> SiteSettings:
-    with transaction.atomic():
-        changed = site_settings.change(
-            body.model_dump(mode="json", exclude_unset=True), actor=actor_of(request).name
-        )
-        announce("patients", *enrolled().values_list("id", flat=True))
-    return changed
+    return site.change_settings(
+        body.model_dump(mode="json", exclude_unset=True), actor=actor_of(request).name
+    )
 
 
 @router.get("/audit", response=Page[AuditOut], auth=allow(Who.ADMINISTRATOR))

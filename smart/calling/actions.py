@@ -201,6 +201,12 @@ def close_at_discharge(patient: Patient, *, actor: str) -> None:
         rounds.close(alarm, by=actor)
 
 
+@transaction.atomic
+def worsen_in_context(alarm_id: int, context: str) -> None:
+    worsen_alarm(alarm_id)
+    set_context(alarm_id, context)
+
+
 def sweep_alarms(now_s: float) -> None:
     due = Alarm.objects.filter(due_s__lte=now_s)
     for alarm_id, _ in sorted(due.values_list("id", "priority"), key=lambda row: -row[1]):

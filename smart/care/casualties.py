@@ -5,18 +5,19 @@ from contextlib import suppress
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from smart.care import patients
 from smart.care.packs import adopt_pack
 from smart.care.positions import place_patient
 from smart.core import clock
-from smart.core.changes import audit
+from smart.core.changes import SYSTEM, audit
 from smart.core.errors import Conflict, Refused
 from smart.incidents import protocols
 from smart.incidents.models import Casualty, Colour, Incident, Triage, placeholder_name
 from smart.incidents.queries import get_on_site, running_incident
 from smart.incidents.roster import announce_casualties, join, next_use
+from smart.incidents.worsening import Signs
 from smart.packs.models import Pack
 from smart.patients.models import Patient
 from smart.patients.queries import current_wearings, get_patient
@@ -84,9 +85,25 @@ def state_area(patient_id: int, zone_id: str, *, actor: str) -> Casualty:
     return casualty
 
 
+def keep_baseline(casualty: Casualty, baseline: Signs) -> None:
+    _not_triaged_since(casualty).update(
+        baseline_rate_bpm=baseline.rate_bpm, baseline_spo2_percent=baseline.spo2_percent
+    )
+
+
+@transaction.atomic
+def suggest_retriage(casualty: Casualty, reason: str, now_s: float) -> None:
+    if _not_triaged_since(casualty).update(worsening=reason, worsened_s=now_s):
+        record(casualty.pk, SYSTEM, "suggest_retriage", {"reason": reason})
+
+
 def record(patient_id: int, actor: str, action: str, detail: dict[str, Any]) -> None:
     audit(actor, action, f"patient:{patient_id}", detail)
     announce_casualties(patient_id)
+
+
+def _not_triaged_since(casualty: Casualty) -> QuerySet[Casualty]:
+    return Casualty.objects.filter(pk=casualty.pk, triaged_s=casualty.triaged_s, worsened_s=None)
 
 
 def _triage(

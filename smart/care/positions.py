@@ -3,14 +3,15 @@
 from django.db import transaction
 
 from smart.care import caregivers, packs
-from smart.core import clock
-from smart.core.changes import SYSTEM
+from smart.core import clock, tokens
+from smart.core.changes import SYSTEM, audit
 from smart.core.errors import Conflict
 from smart.packs import last_heard
 from smart.packs.models import Pack
 from smart.patients.queries import current_wearings, get_patient
 from smart.staff.models import Caregiver
 from tracking import fixes
+from tracking.actions import register_tag
 from tracking.fixes import Fix
 from tracking.geo import LatLon
 from tracking.models import Tag
@@ -59,3 +60,12 @@ def _pack_tag(pack: Pack) -> str:
     tag_id = f"pack:{pack.id}"
     packs.set_pack_tag(pack.number, tag_id, actor=SYSTEM)
     return tag_id
+
+
+@transaction.atomic
+def issue_tracker_path(tag_id: str, *, actor: str) -> str:
+    """These apps cannot log in, so the address is the secret. A new one voids the tag's last."""
+    key = tokens.new_token()[:20]
+    Tag.objects.filter(pk=register_tag(tag_id, actor=actor).pk).update(tracker_digest=tokens.digest(key))
+    audit(actor, "issue_tracker_address", tag_id)
+    return f"/osmand/{key}"

@@ -3,6 +3,8 @@
 from enum import StrEnum
 
 from smart.core import clock
+from smart.core.changes import audit
+from smart.core.errors import Conflict
 from smart.core.models import Part
 
 SILENCE_LIMIT_S = 6.0
@@ -30,6 +32,10 @@ def forget(name: str) -> None:
     Part.objects.filter(name=name).delete()
 
 
+def forget_all() -> None:
+    Part.objects.all().delete()
+
+
 def heard_within(role: Role, seconds: float) -> set[str]:
     recent = Part.objects.filter(role=role, beat_s__gt=clock.now_s() - seconds)
     return set(recent.values_list("name", flat=True))
@@ -45,3 +51,10 @@ def silent(now_s: float) -> list[str]:
 
 def missing_roles() -> list[str]:
     return sorted({role.value for role in Role} - set(Part.objects.values_list("role", flat=True)))
+
+
+def forget_silent(name: str, *, actor: str) -> None:
+    if name not in silent(clock.now_s()):
+        raise Conflict("Only a part that has fallen silent can be forgotten.")
+    forget(name)
+    audit(actor, "forget_part", f"part:{name}")

@@ -1,16 +1,12 @@
 """The rules that belong to a site. docs/alarms.md explains each."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from django.db import transaction
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field
 
 import analysis
-from smart.core.alarm_limits import LimitChanges, limits_for
-from smart.core.changes import audit
-from smart.core.errors import Refused
+from smart.core.alarm_limits import LimitChanges
 from smart.core.models import StoredSettings
-from smart.core.schemas import explain
 
 RoleName = Literal["nurse", "paramedic", "physician", "technician"]
 _Roles = Annotated[tuple[RoleName, ...], Field(min_length=1, max_length=4)]
@@ -52,21 +48,3 @@ class SiteSettings(BaseModel):
 
 def current() -> SiteSettings:
     return SiteSettings(**(StoredSettings.objects.values_list("changed", flat=True).first() or {}))
-
-
-@transaction.atomic
-def change(values: dict[str, Any], *, actor: str) -> SiteSettings:
-    stored, _ = StoredSettings.objects.select_for_update().get_or_create(pk=1)
-    try:
-        changed = SiteSettings(**(stored.changed | values))
-    except ValidationError as error:
-        raise Refused(explain(error.errors())) from error
-    try:
-        analysis.check_choice(*changed.analysis_choice)
-    except ValueError as error:
-        raise Refused(str(error)) from error
-    limits_for(None, site=changed.adult_limits.given(), profile=changed.analysis_profile, strict=True)
-    stored.changed = changed.model_dump(mode="json", exclude_unset=True)
-    stored.save()
-    audit(actor, "change_settings", "site", {name: stored.changed[name] for name in values})
-    return changed

@@ -36,6 +36,10 @@ def ensure_shards() -> None:
     Shard.objects.bulk_create(shards, ignore_conflicts=True)
 
 
+def forget_last_run() -> None:
+    Shard.objects.update(lease_until_s=0, analysed_until_s=0, archive_due_s=0, archived_s=clock.now_s())
+
+
 def claim_expired(now_s: float) -> list[Lease]:
     # A lease that ends too far ahead was made before the clock was set back.
     expired = Shard.objects.exclude(lease_until_s__range=(now_s, now_s + 20 * LEASE_S))

@@ -3,12 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from django.db import transaction
-
 from analysis import Limits
-from smart.care.casualties import record
+from smart.care import casualties
 from smart.core import site_settings
-from smart.core.changes import SYSTEM
 from smart.incidents.models import Casualty, Colour
 from smart.incidents.worsening import SAMPLE_EVERY_S, WINDOW_SAMPLES, Signs, settle_baseline, worsening
 from smart.patients.models import Wearing
@@ -55,12 +52,7 @@ def _signs(reading: Mapping[str, Any]) -> Signs:
 def _judge(casualty: Casualty, window: list[Signs], limits: Limits, now_s: float) -> None:
     stored = Signs(casualty.baseline_rate_bpm, casualty.baseline_spo2_percent)
     baseline = settle_baseline(stored, window, limits, now_s - (casualty.triaged_s or 0))
-    not_triaged_since = Casualty.objects.filter(pk=casualty.pk, triaged_s=casualty.triaged_s, worsened_s=None)
     if baseline != stored:
-        not_triaged_since.update(
-            baseline_rate_bpm=baseline.rate_bpm, baseline_spo2_percent=baseline.spo2_percent
-        )
+        casualties.keep_baseline(casualty, baseline)
     if reason := worsening(baseline, window, limits):
-        with transaction.atomic():
-            if not_triaged_since.update(worsening=reason, worsened_s=now_s):
-                record(casualty.pk, SYSTEM, "suggest_retriage", {"reason": reason})
+        casualties.suggest_retriage(casualty, reason, now_s)

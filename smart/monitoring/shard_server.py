@@ -7,11 +7,9 @@ before the saved cursor, and reports nothing that those frames show a second tim
 import time
 from collections.abc import Callable
 
-from django.db import transaction
-
 from smart.advice import passages
 from smart.core import clock, priority, site_settings
-from smart.monitoring import reporting
+from smart.monitoring import actions
 from smart.monitoring.leases import LEASE_S, Lease
 from smart.monitoring.shard_analysis import ShardAnalysis
 from smart.recordings import streams, vitals
@@ -56,16 +54,16 @@ class ShardServer:
         _priority.follow(time.monotonic(), is_pressed=is_pressed)
         should_reconcile = abs(read_s - self._reconciled_s) >= _RECONCILE_EVERY_S
         if frames or outcome.conditions or outcome.overruled or should_reconcile:
-            with transaction.atomic():
-                analysed_until_s = read_s if caught_up else frames[-1].arrived_s
-                lease.renew(analysis_cursor=cursor, analysed_until_s=analysed_until_s)
-                for patient_id, lane, condition, worsened_s in outcome.conditions:
-                    reporting.report(patient_id, lane, condition, read_s, worsened_s)
-                for patient_id, lane, overruled in outcome.overruled:
-                    reporting.report_overruled(patient_id, lane, overruled, read_s)
-                if should_reconcile:
-                    reporting.reconcile(self.analysis, read_s)
-                    self._reconciled_s = read_s
+            actions.commit_pass(
+                lease,
+                outcome,
+                cursor=cursor,
+                analysed_until_s=read_s if caught_up else frames[-1].arrived_s,
+                reconcile_with=self.analysis if should_reconcile else None,
+                now_s=read_s,
+            )
+        if should_reconcile:
+            self._reconciled_s = read_s
         self.cursor = cursor
         vitals.write(outcome.vitals)
         passages.publish(lease.shard, outcome.passages)

@@ -4,15 +4,15 @@ from collections import defaultdict
 from concurrent import futures
 from typing import NamedTuple
 
-from django.db import transaction
-from django.db.models import F, Q
+from django.db.models import F
 from django.utils import timezone
 
 from smart.alarms.models import Alarm, Call, Result
 from smart.celery import JOBS_QUEUE, app
 from smart.core import counters, site_settings
-from smart.core.changes import SYSTEM, audit
+from smart.core.changes import SYSTEM
 from smart.phone import push_services
+from smart.phone.actions import unsubscribe
 from smart.phone.models import Subscription
 from smart.staff.models import Caregiver
 
@@ -34,29 +34,6 @@ class _Reason(NamedTuple):
     round: str
     lethal: bool
     repeats: bool
-
-
-@transaction.atomic
-def subscribe(
-    session_key: str, caregiver: Caregiver, *, endpoint: str, public_key: str, secret: str, sender: str
-) -> None:
-    push_services.check_subscription(endpoint, public_key, secret)
-    Subscription.objects.filter(Q(session_id=session_key) | Q(endpoint=endpoint)).delete()
-    Subscription.objects.create(
-        session_id=session_key,
-        caregiver=caregiver,
-        endpoint=endpoint,
-        public_key=public_key,
-        secret=secret,
-        sender=sender,
-    )
-    audit(caregiver.username, "start_notifications", f"caregiver:{caregiver.id}")
-
-
-@transaction.atomic
-def unsubscribe(subscription: Subscription, *, actor: str) -> None:
-    if Subscription.objects.filter(id=subscription.id).delete()[0]:
-        audit(actor, "end_notifications", f"caregiver:{subscription.caregiver_id}")
 
 
 def send_test(subscription: Subscription) -> None:

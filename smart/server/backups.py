@@ -14,8 +14,13 @@ from pathlib import Path
 
 from django.conf import settings
 from django.db import connection
+from redis import RedisError
 
+from smart.core import broker, clock, parts
+from smart.core.changes import audit
 from smart.core.errors import Refused
+from smart.recordings import streams
+from smart.recordings.models import Shard
 
 VERSION = 1
 _MANIFEST, _DATABASE, _HOME = "manifest.json", "database", "home"
@@ -66,6 +71,17 @@ def restore(path: Path) -> Path | None:
         if (folder / _HOME).is_dir():
             shutil.copytree(folder / _HOME, settings.SMART_HOME, dirs_exist_ok=True)
     return replaced
+
+
+def begin_afresh(restored: Path, *, actor: str) -> None:
+    """Frames that still wait name wearings by ids that the restored database will give out again."""
+    cursor = streams.cursor_at(clock.now_s())
+    Shard.objects.update(analysis_cursor=cursor, archive_cursor=cursor)
+    with contextlib.suppress(RedisError):
+        for index in Shard.objects.values_list("index", flat=True):
+            broker.client().delete(streams.key(index))
+    parts.forget_all()
+    audit(actor, "restore", "site", {"file": restored.name})
 
 
 @contextlib.contextmanager

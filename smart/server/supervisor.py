@@ -16,17 +16,15 @@ from django.db import Error, connection
 from smart import urls  # noqa: F401  Loaded here so that forked children share it.
 from smart.core import broker, clock
 from smart.core.errors import CommandError
-from smart.core.models import Part
-from smart.integrations.models import Link
+from smart.core.parts import forget_all
+from smart.integrations.actions import release_links
 from smart.monitoring import leases, watchdog
-from smart.recordings.models import Shard
 from smart.server import children, sweeper, valkey, workers  # noqa: F401
 from smart.server.children import Child
 from smart.server.health import StuckParts
 
 _READY_LIMIT_S = 120.0
 _TEND_EVERY_S = 0.1
-_LINKS_START_WITHIN_S = 20.0
 _TURNS_BETWEEN_CHECKS = 10
 
 
@@ -44,9 +42,9 @@ def supervise(
     leases.ensure_shards()
     if storage:
         # What the last run left behind says nothing about this one.
-        Part.objects.all().delete()
-        Shard.objects.update(lease_until_s=0, analysed_until_s=0, archive_due_s=0, archived_s=clock.now_s())
-    Link.objects.update(holder="", held_until_s=clock.now_s() + _LINKS_START_WITHIN_S)
+        forget_all()
+        leases.forget_last_run()
+    release_links()
     try:
         if _tend_until(storage, lambda: [] if broker.is_up() else ["valkey"], stop):
             if storage:

@@ -6,8 +6,7 @@ from django.core import serializers
 
 from smart.alarms.models import Alarm
 from smart.calling import responses
-from smart.care import erasing, patients
-from smart.core import site_settings
+from smart.care import erasing, patients, site
 from smart.machine import clock_steps, disk, overload
 from smart.monitoring import leases, watchdog
 from smart.patients.models import Patient
@@ -53,7 +52,7 @@ def test_retention_removes_signals_and_later_the_visit_but_only_when_asked(cast,
     (patient, _), staying = recorded, cast.patient()
     patients.discharge(patient.id, actor="test")
     erasing.apply_retention(cast.now_s + 1000 * DAY_S)
-    site_settings.change({"keep_signals_days": 7, "keep_visits_days": 30}, actor="test")
+    site.change_settings({"keep_signals_days": 7, "keep_visits_days": 30}, actor="test")
     erasing.apply_retention(cast.now_s + 6 * DAY_S)
     assert stored(patient)
     erasing.apply_retention(cast.now_s + 8 * DAY_S)
@@ -64,7 +63,7 @@ def test_retention_removes_signals_and_later_the_visit_but_only_when_asked(cast,
 
 def test_a_clock_that_leaps_years_ahead_erases_nothing_at_once(cast, recorded):
     patients.discharge(recorded[0].id, actor="test")
-    site_settings.change({"keep_visits_days": 30}, actor="test")
+    site.change_settings({"keep_visits_days": 30}, actor="test")
     for now_s in (cast.now_s, cast.now_s + 3000 * DAY_S):
         clock_steps.sweep(now_s)
         erasing.apply_retention(now_s)

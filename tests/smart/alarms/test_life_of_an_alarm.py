@@ -2,8 +2,7 @@ import pytest
 
 from smart.alarms.models import BACKLOG
 from smart.calling import responses
-from smart.care import caregivers, patients
-from smart.core import site_settings
+from smart.care import caregivers, patients, site
 from smart.core.errors import Conflict
 
 
@@ -224,7 +223,7 @@ def test_discharge_ends_every_alarm_for_good(cast, patient):
 
 
 def test_the_rules_are_the_sites(cast, patient):
-    site_settings.change({"answer_s": 5, "clinical_roles": ["physician"]}, actor="test")
+    site.change_settings({"answer_s": 5, "clinical_roles": ["physician"]}, actor="test")
     cast.nurse("first", "triage", role="physician")
     cast.nurse("second", "foyer", role="physician")
     alarm = cast.raise_alarm(patient, "spo2_low")

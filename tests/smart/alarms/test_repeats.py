@@ -3,7 +3,7 @@
 import pytest
 
 from smart.calling import actions, responses
-from smart.core import site_settings
+from smart.care import site
 
 
 @pytest.fixture
@@ -96,7 +96,7 @@ def test_taking_an_alarm_covers_its_equals_and_never_a_graver_one(cast, patient,
 
 
 def test_the_classic_profile_groups_nothing(cast, patient):
-    site_settings.change({"analysis_profile": "classic"}, actor="test")
+    site.change_settings({"analysis_profile": "classic"}, actor="test")
     slow, pulse = (cast.raise_alarm(patient, kind) for kind in ("bradycardia", "pulse_low"))
     assert cast.ringing(slow) == cast.ringing(pulse) == ["near"]
     assert come_back(cast, patient, "bradycardia").id != slow.id

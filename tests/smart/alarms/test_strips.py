@@ -8,10 +8,9 @@ from django.test import Client
 from smart.alarms import strips
 from smart.alarms.models import Strip, StripChunk
 from smart.calling import actions
-from smart.monitoring import leases, tasks
+from smart.monitoring import dispatch, leases, tasks
 from smart.recordings import archiver
 from smart.recordings.models import Chunk
-from smart.server import sweeper
 from tests.smart.packs.feeding import Feed
 
 PLETH = {"fs": 50, "values": list(range(25))}
@@ -79,7 +78,7 @@ def test_a_crash_while_copying_leaves_the_strip_due_and_two_jobs_copy_it_once(
 def test_the_sweeper_queues_the_job_only_when_a_strip_is_due(cast, redis, patient, feed):
     def jobs_queued():
         cast.now_s += archiver.ARCHIVE_EVERY_S + 1
-        sweeper._dispatch(cast.now_s)
+        dispatch.sweep(cast.now_s)
         return sum(b"copy_strips" in message for message in redis.lrange("jobs", 0, -1))
 
     assert jobs_queued() == 0

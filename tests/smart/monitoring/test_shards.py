@@ -6,10 +6,9 @@ import pytest
 import analysis
 from smart.alarms import strips
 from smart.alarms.models import Alarm, Call, OverruledAlarm
-from smart.care import patients
-from smart.core import site_settings
+from smart.care import patients, silent_packs, site
 from smart.live_pages.state import present_moment
-from smart.monitoring import contact, leases, reporting
+from smart.monitoring import actions, leases
 from smart.monitoring.shard_server import ShardServer
 from smart.recordings import vitals
 from smart.shown.patients import show_patients
@@ -155,7 +154,7 @@ def test_an_alarm_follows_its_worst_value_and_a_takeover_counts_no_repeat(cast, 
 
 def test_a_change_of_the_sites_limits_takes_effect(patient, worker, feed):
     feed.play(2, worker.work, rhythm="sinus")
-    site_settings.change({"adult_limits": {"rate_high_bpm": 65}}, actor="test")
+    site.change_settings({"adult_limits": {"rate_high_bpm": 65}}, actor="test")
     feed.play(30, worker.work, rhythm="sinus")
     assert kinds() == ["tachycardia"]
 
@@ -182,7 +181,7 @@ def test_oximeter_frames_between_ecg_frames_disturb_nothing(cast, patient, worke
 
 def test_a_silent_pack_alarms_and_clears_when_it_is_back(cast, feed):
     def sweep():
-        contact.sweep_silent_packs(cast.now_s)
+        silent_packs.sweep_silent_packs(cast.now_s)
 
     feed.play(20, sweep)
     backlog = feed.play(19, sweep, lost=True)
@@ -251,7 +250,7 @@ def test_an_overruled_alarm_is_logged_once_through_a_crash_and_a_warm_up(
     overrule_at += [feed.t0_s + 2, feed.t0_s + 5]
     feed.play(2, rhythm="sinus")
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-        patch.setattr(reporting, "reconcile", lambda *_: 1 / 0)
+        patch.setattr(actions, "_reconcile", lambda *_: 1 / 0)
         worker.work()
     assert not OverruledAlarm.objects.exists()
     for _ in range(2):

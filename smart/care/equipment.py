@@ -1,0 +1,31 @@
+"""Equipment belongs to `tracking`, which cannot know that a pack or a caregiver has its tag."""
+
+from typing import Any
+
+from django.db import transaction
+
+from smart.care.tag_claims import claim_tag
+from smart.core.errors import Refused
+from tracking import actions as tracking
+from tracking.models import Equipment
+
+
+@transaction.atomic
+def add_equipment(name: str, kind: str, tag_id: str | None, *, actor: str) -> Equipment:
+    claim_tag(tag_id, actor=actor)
+    return tracking.add_equipment(name, kind, tag_id, actor=actor)
+
+
+@transaction.atomic
+def change_equipment(equipment_id: int, changes: dict[str, Any], *, actor: str) -> Equipment:
+    piece = Equipment.objects.filter(id=equipment_id).first()
+    if piece is None:
+        raise Refused(f"There is no equipment number {equipment_id}.")
+    if changes.keys() - {"in_use"}:
+        tag_id = changes.get("tag", piece.tag_id)
+        claim_tag(tag_id, holder=piece, actor=actor)
+        name, kind = changes.get("name") or piece.name, changes.get("kind") or piece.kind
+        piece = tracking.update_equipment(piece.id, name, kind, tag_id, actor=actor)
+    if changes.get("in_use") is not None:
+        piece = tracking.set_equipment_in_use(piece.id, changes["in_use"], actor=actor)
+    return piece

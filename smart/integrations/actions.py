@@ -1,0 +1,65 @@
+"""Changing, testing and releasing a link."""
+
+import importlib.util
+from typing import Any
+
+from django.db import transaction
+from pydantic import ValidationError
+
+from smart.core import clock
+from smart.core.changes import audit
+from smart.core.errors import Conflict, Refused
+from smart.core.schemas import explain
+from smart.integrations.models import Link, Registration
+from smart.integrations.settings import ESPRESENSE, HL7_IN, KINDS, WEBHOOK
+
+_STARTING_S, _SERVER_STARTING_S = 10.0, 20.0
+
+
+@transaction.atomic
+def change_link(kind: str, settings: dict[str, Any], *, enabled: bool, actor: str) -> None:
+    if enabled and kind == ESPRESENSE and importlib.util.find_spec("paho") is None:
+        raise Conflict("This link needs an extra on the server: pip install 'smart-central[mqtt]'")
+    link, _ = Link.objects.select_for_update().get_or_create(kind=kind)
+    given = {name: value for name, value in (link.settings | settings).items() if value is not None}
+    try:
+        link.settings = KINDS[kind].model_validate(given).model_dump() if enabled or given else {}
+    except ValidationError as error:
+        raise Refused(explain(error.errors())) from error
+    link.enabled, link.revision = enabled, link.revision + 1
+    link.problem, link.problem_since_s, link.worked_s = "", None, None
+    link.held_until_s = max(link.held_until_s, clock.now_s() + _STARTING_S)
+    link.save()
+    if not link.enabled:
+        link.told.all().delete()
+        if kind == HL7_IN:
+            Registration.objects.all().delete()
+        elif kind == WEBHOOK:
+            link.outgoing.all().delete()
+    audit(actor, "change_link", f"link:{kind}", {"enabled": enabled, "changed": sorted(settings)})
+
+
+@transaction.atomic
+def send_test_page(*, actor: str) -> None:
+    link = Link.objects.filter(kind=WEBHOOK, enabled=True).first()
+    if link is None:
+        raise Conflict("Switch this link on, and save it, first.")
+    link.outgoing.create(facts={"type": "test"}, made_s=clock.now_s())
+    audit(actor, "test_link", f"link:{WEBHOOK}")
+
+
+@transaction.atomic
+def resend_set_aside(kind: str, *, actor: str) -> None:
+    audit(actor, "resend_messages", f"link:{kind}")
+    Link(kind=kind).outgoing.filter(set_aside=True).update(set_aside=False, refusals=0)
+
+
+@transaction.atomic
+def discard_set_aside(kind: str, *, actor: str) -> None:
+    audit(actor, "discard_messages", f"link:{kind}")
+    Link(kind=kind).outgoing.filter(set_aside=True).delete()
+
+
+def release_links() -> None:
+    """At the server's start: any `links` part may take each, and none has failed until one could have."""
+    Link.objects.update(holder="", held_until_s=clock.now_s() + _SERVER_STARTING_S)
