@@ -44,7 +44,7 @@ class Moves:
 
 def add_context(moves: Mapping[int, Moves], now_s: float) -> None:
     """`moves` is by patient id."""
-    for alarm in Alarm.objects.filter(cleared_s=None, source="", kind__in=_FAST + _FAILING):
+    for alarm in Alarm.objects.filter(cleared_s=None, from_backlog=False, kind__in=_FAST + _FAILING):
         if alarm.patient_id is None or (own := moves.get(alarm.patient_id)) is None:
             continue
         if alarm.kind in _FAST and alarm.context != (words := own.beside_a_fast_rate(now_s)):

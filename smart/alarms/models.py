@@ -7,8 +7,6 @@ from analysis.repeats import MEASURES
 from smart.alarms.kinds import KINDS, AlarmKind, Priority
 from smart.core.site_settings import SiteSettings
 
-BACKLOG = "backlog"
-
 
 class Alarm(models.Model):
     """A condition with its repeats, and who is dealing with it.
@@ -27,8 +25,10 @@ class Alarm(models.Model):
         "patients.Patient", null=True, on_delete=models.CASCADE, related_name="alarms"
     )
     kind = models.CharField(max_length=30)
-    # Tells apart conditions of one kind: the part or detector that failed, or BACKLOG for old frames.
-    source = models.CharField(max_length=100, blank=True)
+    # For an alarm with no patient, which fault of its kind it is: the part, detector or link that failed.
+    fault = models.CharField(max_length=100, blank=True)
+    # Found in old frames. It is apart from any alarm of its kind about the present.
+    from_backlog = models.BooleanField(default=False, db_default=False)
     priority = models.PositiveSmallIntegerField()
     reason = models.TextField()
     # What the patient is doing, where that bears on the alarm.
@@ -67,15 +67,17 @@ class Alarm(models.Model):
             models.Index(fields=["state"], name="alarm_state"),
             models.Index(fields=["raised_s"], name="alarm_raised"),
             models.Index(fields=["closed_s"], name="alarm_closed"),
-            models.Index(fields=["patient", "kind", "source"], name="alarm_condition"),
+            models.Index(fields=["patient", "kind", "from_backlog"], name="alarm_condition"),
             models.Index(fields=["kind"], condition=models.Q(cleared_s=None), name="alarm_uncleared"),
         ]
         constraints = [
             models.UniqueConstraint(
-                fields=["patient", "kind", "source"], condition=models.Q(cleared_s=None), name="one_episode"
+                fields=["patient", "kind", "from_backlog"],
+                condition=models.Q(cleared_s=None),
+                name="one_episode",
             ),
             models.UniqueConstraint(
-                fields=["kind", "source"],
+                fields=["kind", "fault"],
                 condition=models.Q(cleared_s=None, patient=None),
                 name="one_system_episode",
             ),

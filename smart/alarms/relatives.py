@@ -13,7 +13,9 @@ def are_grouped() -> bool:
 def open_relatives(alarm: Alarm) -> list[Alarm]:
     if alarm.patient_id is None or not (kinds := repeats.relatives(alarm.kind)):
         return []
-    related = Alarm.objects.filter(patient_id=alarm.patient_id, source=alarm.source, kind__in=kinds)
+    related = Alarm.objects.filter(
+        patient_id=alarm.patient_id, from_backlog=alarm.from_backlog, kind__in=kinds
+    )
     return list(related.filter(state__in=OPEN_STATES).order_by("id"))
 
 

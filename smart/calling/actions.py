@@ -28,7 +28,8 @@ def raise_alarm(
     *,
     at_s: float,
     severe: bool = False,
-    source: str = "",
+    fault: str = "",
+    from_backlog: bool = False,
     late: bool = False,
     worsened_s: float | None = None,
     worst: float | None = None,
@@ -42,7 +43,7 @@ def raise_alarm(
     if patient_id is not None and get_patient(patient_id, lock=True).discharged_s is not None:
         return None
     priority = KINDS[kind].priority_when(severe=severe)
-    same_condition = _episodes(patient_id, kind, source)
+    same_condition = _episodes(patient_id, kind, fault, from_backlog)
     alarm = same_condition.select_for_update().order_by("-id").first()
 
     if alarm is None or _is_new_episode(alarm, at_s):
@@ -52,7 +53,8 @@ def raise_alarm(
         alarm = Alarm.objects.create(
             patient_id=patient_id,
             kind=kind,
-            source=source,
+            fault=fault,
+            from_backlog=from_backlog,
             priority=priority,
             reason=reason,
             raised_s=min(at_s, now_s),
@@ -126,18 +128,24 @@ def _has_sunk(alarm: Alarm, value: float | None) -> bool:
     return repeats.is_markedly_worse(Kind(alarm.kind), value, alarm.worst_called)
 
 
-def raise_system_alarm(kind: str, reason: str, *, at_s: float, source: str) -> None:
+def raise_system_alarm(kind: str, reason: str, *, at_s: float, fault: str) -> None:
     # With no patient's row to lock, another process may raise it in the same instant. Then that one stands.
     with contextlib.suppress(IntegrityError):
-        raise_alarm(None, kind, reason, at_s=at_s, source=source)
+        raise_alarm(None, kind, reason, at_s=at_s, fault=fault)
 
 
 @transaction.atomic
 def clear_alarm(
-    patient_id: int | None, kind: str, *, at_s: float, source: str = "", worst: float | None = None
+    patient_id: int | None,
+    kind: str,
+    *,
+    at_s: float,
+    fault: str = "",
+    from_backlog: bool = False,
+    worst: float | None = None,
 ) -> None:
     """Say that a condition has ended. An alarm that nobody had taken ends with it, unless it latches."""
-    uncleared = _episodes(patient_id, kind, source).filter(cleared_s=None)
+    uncleared = _episodes(patient_id, kind, fault, from_backlog).filter(cleared_s=None)
     alarm = uncleared.select_for_update().first()
     if alarm is None:
         return
@@ -189,7 +197,7 @@ def log_overruled(patient_id: int, kind: str, reason: str, *, at_s: float, late:
 def clear_technical_alarms(patient: Patient) -> None:
     for alarm in patient.alarms.filter(cleared_s=None):
         if alarm.traits.technical:
-            clear_alarm(patient.id, alarm.kind, at_s=clock.now_s(), source=alarm.source)
+            clear_alarm(patient.id, alarm.kind, at_s=clock.now_s(), from_backlog=alarm.from_backlog)
 
 
 def close_at_discharge(patient: Patient, *, actor: str) -> None:
@@ -215,8 +223,8 @@ def sweep_alarms(now_s: float) -> None:
                 _act_on_deadline(Alarm.objects.get(id=alarm_id))
 
 
-def _episodes(patient_id: int | None, kind: str, source: str) -> QuerySet[Alarm]:
-    return Alarm.objects.filter(Q(patient_id=patient_id), kind=kind, source=source)
+def _episodes(patient_id: int | None, kind: str, fault: str, from_backlog: bool) -> QuerySet[Alarm]:
+    return Alarm.objects.filter(Q(patient_id=patient_id), kind=kind, fault=fault, from_backlog=from_backlog)
 
 
 def _order_strip(alarm: Alarm, cause: Strip.Cause, at_s: float) -> None:

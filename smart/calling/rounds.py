@@ -7,7 +7,7 @@ from django.db.models import Q
 
 from smart.alarms import relatives
 from smart.alarms.kinds import LETHAL_KINDS, Priority
-from smart.alarms.models import BACKLOG, OPEN_STATES, Alarm, Call, Result
+from smart.alarms.models import OPEN_STATES, Alarm, Call, Result
 from smart.calling import routing
 from smart.core import clock, site_settings
 from smart.core.changes import SYSTEM, announce, audit
@@ -141,7 +141,7 @@ def _last_word(alarm: Alarm) -> dict[str, Any] | None:
 
 
 def _may_call(alarm: Alarm) -> bool:
-    if alarm.source == BACKLOG and alarm.patient_id and alarm.priority < Priority.HIGH:
+    if alarm.from_backlog and alarm.priority < Priority.HIGH:
         return False
     if relatives.covering(alarm):
         return False

@@ -115,7 +115,7 @@ def take_off_pack(patient_id: int, *, actor: str) -> Patient:
     if pack_number is None:
         raise Conflict("This patient wears no pack.")
     for alarm in patient.alarms.filter(cleared_s=None):
-        alarms.clear_alarm(patient.id, alarm.kind, at_s=clock.now_s(), source=alarm.source)
+        alarms.clear_alarm(patient.id, alarm.kind, at_s=clock.now_s(), from_backlog=alarm.from_backlog)
     _record(patient, actor, "take_off_pack", {"pack": pack_number})
     return patient
 

@@ -29,7 +29,7 @@ def note_alarms(settings: Webhook, now_s: float) -> None:
         Q(escalated=True) | Q(round_started_s__lte=now_s - settings.after_s),
         state=Alarm.State.CALLING,
         priority__gte=Priority[settings.least_priority.upper()],
-    ).exclude(kind=LINK_FAILED, source=WEBHOOK)
+    ).exclude(kind=LINK_FAILED, fault=WEBHOOK)
     for alarm in due.exclude(id__in=Told.objects.filter(link_id=WEBHOOK).values("alarm")).order_by(
         "-priority"
     ):

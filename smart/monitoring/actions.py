@@ -7,10 +7,11 @@ from django.db import transaction
 
 from analysis import Condition, Kind, Overruled, repeats
 from smart.alarms.kinds import ANALYSIS_FAILED, KINDS
-from smart.alarms.models import BACKLOG, Alarm
+from smart.alarms.models import Alarm
 from smart.calling.actions import LATE_AFTER_S, clear_alarm, log_overruled, raise_alarm
+from smart.monitoring.lanes import BACKLOG, LIVE
 from smart.monitoring.leases import Lease
-from smart.monitoring.shard_analysis import LIVE, Outcome, ShardAnalysis, Wearer
+from smart.monitoring.shard_analysis import Outcome, ShardAnalysis, Wearer
 from smart.recordings.windows import ANALYSIS_SETTLES_S
 
 _FAILURE_SHOWN_S = 30.0
@@ -44,7 +45,9 @@ def commit_pass(
 def _report(patient_id: int, lane: str, condition: Condition, now_s: float, worsened_s: float | None) -> None:
     kind = condition.kind.value
     if condition.cleared_s is not None:
-        clear_alarm(patient_id, kind, at_s=condition.cleared_s, source=lane, worst=condition.worst)
+        clear_alarm(
+            patient_id, kind, at_s=condition.cleared_s, from_backlog=lane == BACKLOG, worst=condition.worst
+        )
     else:
         raise_alarm(
             patient_id,
@@ -52,7 +55,7 @@ def _report(patient_id: int, lane: str, condition: Condition, now_s: float, wors
             condition.reason,
             at_s=condition.raised_s,
             severe=condition.severe,
-            source=lane,
+            from_backlog=lane == BACKLOG,
             late=_is_late(lane, condition.raised_s, now_s),
             worsened_s=worsened_s,
             worst=condition.worst,
@@ -69,10 +72,10 @@ def _reconcile(analysis: ShardAnalysis, now_s: float) -> None:
     """Make the alarms agree with the conditions that hold now, as they may not after a takeover or a swap."""
     uncleared = Alarm.objects.filter(cleared_s=None, kind__in=[*Kind, ANALYSIS_FAILED])
     known: dict[tuple[int, str], dict[str, _Standing]] = defaultdict(dict)
-    for patient_id, lane, kind, priority, worst in uncleared.values_list(
-        "patient_id", "source", "kind", "priority", "worst"
+    for patient_id, from_backlog, kind, priority, worst in uncleared.values_list(
+        "patient_id", "from_backlog", "kind", "priority", "worst"
     ):
-        known[patient_id, lane][kind] = _Standing(priority, worst)
+        known[patient_id, BACKLOG if from_backlog else LIVE][kind] = _Standing(priority, worst)
     reading_backlog = {wearer.patient_id for wearer in analysis.wearers.values() if BACKLOG in wearer.fed_s}
 
     for wearing_id, wearer in analysis.wearers.items():
@@ -89,7 +92,7 @@ def _reconcile(analysis: ShardAnalysis, now_s: float) -> None:
         if wearer.patient_id not in reading_backlog:
             for kind in known[wearer.patient_id, BACKLOG]:
                 clear_alarm(
-                    wearer.patient_id, kind, at_s=wearer.fed_until_s.get(BACKLOG, now_s), source=BACKLOG
+                    wearer.patient_id, kind, at_s=wearer.fed_until_s.get(BACKLOG, now_s), from_backlog=True
                 )
 
 

@@ -11,6 +11,9 @@ _BACKLOG_QUIET_S = 1.0
 _BACKLOG_WAIT_S = 4.0
 _BOOT_SILENT_S = 3.0
 
+# Each lane has an analysis of its own.
+LIVE, BACKLOG = "live", "backlog"
+
 
 @dataclass
 class Lanes:

@@ -8,14 +8,12 @@ from django.db.models import QuerySet
 
 import analysis
 from analysis import Condition, Findings, Frame, Kind, Limits, Overruled, Passage, Reading
-from smart.alarms.models import BACKLOG
 from smart.calling.actions import LATE_AFTER_S
 from smart.core import site_settings
-from smart.monitoring.lanes import Lanes
+from smart.monitoring.lanes import BACKLOG, LIVE, Lanes
 from smart.packs.frames import PackFrame
 from smart.patients.models import Patient, Wearing
 
-LIVE = ""
 _ROSTER_EVERY_S = 1.0
 _BACKLOG_IDLE_S = 15.0
 _FRAMES_AT_A_TIME = 8

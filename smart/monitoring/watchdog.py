@@ -90,25 +90,25 @@ def check(now_s: float) -> None:
         faults.add(
             (DISK_LOW, "", f"The server's disk has {free_gb:.1f} GB left. Make room, or shorten retention.")
         )
-    raised = set(Alarm.objects.filter(patient=None, cleared_s=None).values_list("kind", "source"))
-    for kind, source, reason in faults:
-        if (kind, source) not in raised:
-            actions.raise_system_alarm(kind, reason, at_s=now_s, source=source)
+    raised = set(Alarm.objects.filter(patient=None, cleared_s=None).values_list("kind", "fault"))
+    for kind, fault, reason in faults:
+        if (kind, fault) not in raised:
+            actions.raise_system_alarm(kind, reason, at_s=now_s, fault=fault)
     # These have no heartbeat to be missed, so a death's alarm is held until the pages can have shown it.
-    unseen = Alarm.objects.filter(kind=PART_FAILED, cleared_s=None, source__in=("web", "links"))
+    unseen = Alarm.objects.filter(kind=PART_FAILED, cleared_s=None, fault__in=("web", "links"))
     if any(kind == PART_FAILED for kind, _ in raised):
         raised -= set(
-            unseen.filter(noticed_s__range=(now_s - _RECONNECTING_S, now_s + 1)).values_list("kind", "source")
+            unseen.filter(noticed_s__range=(now_s - _RECONNECTING_S, now_s + 1)).values_list("kind", "fault")
         )
-    for kind, source in raised - {(kind, source) for kind, source, _ in faults}:
-        actions.clear_alarm(None, kind, at_s=now_s, source=source)
+    for kind, fault in raised - {(kind, fault) for kind, fault, _ in faults}:
+        actions.clear_alarm(None, kind, at_s=now_s, fault=fault)
 
 
 def report_death(name: str, now_s: float) -> None:
     """For the supervisor, which sees a death before any heartbeat is missed."""
     parts.mark_dead(name)
-    kind, source, reason = _fault(name)
-    actions.raise_system_alarm(kind, reason, at_s=now_s, source=source)
+    kind, fault, reason = _fault(name)
+    actions.raise_system_alarm(kind, reason, at_s=now_s, fault=fault)
 
 
 def _fault(name: str) -> tuple[str, str, str]:

@@ -20,7 +20,7 @@ _HOURLY_UP_TO_S = 3 * 86_400
 _ALARM_COLUMNS = (
     "patient_id",
     "kind",
-    "source",
+    "fault",
     "priority",
     "raised_s",
     "noticed_s",
@@ -160,7 +160,7 @@ def _devices(period: Period, alarms: list[Any], wearings: list[Any]) -> Table:
     for alarm in (each for each in alarms if KINDS[each.kind].technical):
         worn = sorted(by_patient.get(alarm.patient_id, []), key=lambda each: each.started_s)
         pack = next((each for each in reversed(worn) if each.started_s <= alarm.noticed_s), None)
-        device = f"Pack {pack.pack__number}" if pack else alarm.source or "Server"
+        device = f"Pack {pack.pack__number}" if pack else alarm.fault or "Server"
         faults[device, KINDS[alarm.kind].title].append(period.overlap_s(alarm.raised_s, alarm.cleared_s))
     ranked = sorted(faults.items(), key=lambda fault: -sum(fault[1]))
     rows: list[list[Cell]] = [

@@ -1,6 +1,5 @@
 import pytest
 
-from smart.alarms.models import BACKLOG
 from smart.calling import responses
 from smart.care import caregivers, patients, site
 from smart.core.errors import Conflict
@@ -209,8 +208,8 @@ def test_a_patient_marked_expectant_or_dead_calls_nobody(cast, patient, status):
 
 
 def test_of_a_backlog_only_what_is_grave_calls(cast, patient):
-    mild = cast.raise_alarm(patient, "tachycardia", source=BACKLOG, late=True)
-    grave = cast.raise_alarm(patient, "extreme_bradycardia", source=BACKLOG, late=True)
+    mild = cast.raise_alarm(patient, "tachycardia", from_backlog=True, late=True)
+    grave = cast.raise_alarm(patient, "extreme_bradycardia", from_backlog=True, late=True)
     assert (cast.ringing(mild), cast.ringing(grave), cast.shown(grave).late) == ([], ["near"], True)
 
 

@@ -18,7 +18,7 @@ def work(cast):
         if "shards" not in idle:
             Shard.objects.update(analysed_until_s=cast.now_s)
         watchdog.check(cast.now_s)
-        return sorted(Alarm.objects.filter(cleared_s=None).values_list("kind", "source"))
+        return sorted(Alarm.objects.filter(cleared_s=None).values_list("kind", "fault"))
 
     assert all_but() == []
     return all_but
