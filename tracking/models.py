@@ -79,6 +79,8 @@ class Detector(models.Model):
     silent = models.BooleanField(default=False)
     deadline_s = models.FloatField(null=True, db_index=True)
 
+    DEADLINES = dict.fromkeys(("deadline_s", "last_heard_s"), models.Q())
+
     class Meta:
         ordering = ["id"]
 
@@ -111,6 +113,8 @@ class Tag(models.Model):
     tracker_digest = models.CharField(max_length=64, blank=True, db_index=True)
     last_heard_s = models.FloatField(null=True)
     deadline_s = models.FloatField(null=True, db_index=True)
+
+    DEADLINES = dict.fromkeys(("deadline_s", "last_heard_s"), models.Q())
 
     class Meta:
         ordering = ["id"]

@@ -14,6 +14,8 @@ class Learnt(models.Model):
     calibration_due_s = models.FloatField(null=True, db_index=True)
     calibration_failure = models.TextField(blank=True)
 
+    DEADLINES = {"calibration_due_s": models.Q(calibration_due_s__gt=0)}
+
 
 class Stretch(models.Model):
     """About twenty seconds of one patient. An interval is null where it was not measured or was withheld."""

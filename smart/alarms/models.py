@@ -61,6 +61,8 @@ class Alarm(models.Model):
     outcome = models.BooleanField(null=True)
     note = models.TextField(blank=True)
 
+    DEADLINES = dict.fromkeys(("due_s", "round_started_s"), models.Q(due_s__isnull=False))
+
     class Meta:
         indexes = [
             models.Index(fields=["due_s"], condition=models.Q(due_s__isnull=False), name="alarm_due"),
@@ -120,6 +122,8 @@ class Call(models.Model):
     ended_s = models.FloatField(null=True)
     result = models.CharField(max_length=12, blank=True)
 
+    DEADLINES = dict.fromkeys(("sent_s", "shown_s", "ended_s"), models.Q(alarm__state=Alarm.State.CALLING))
+
 
 class OverruledAlarm(models.Model):
     """A condition that the ECG suggested and other evidence ruled out. It calls nobody."""
@@ -154,6 +158,8 @@ class Strip(models.Model):
     at_s = models.FloatField()
     ordered_s = models.FloatField()
     due_s = models.FloatField(null=True)
+
+    DUE_WHEN_FAR_AHEAD = ("due_s",)
 
     class Meta:
         indexes = [models.Index(fields=["due_s"], condition=models.Q(due_s__isnull=False), name="strip_due")]

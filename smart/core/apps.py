@@ -1,4 +1,7 @@
 from django.apps import AppConfig
+from django.core import checks
+
+from smart.core import deadlines
 
 
 class CoreConfig(AppConfig):
@@ -9,3 +12,4 @@ class CoreConfig(AppConfig):
         from smart.core import tracking_changes
 
         tracking_changes.follow()
+        checks.register(deadlines.check_declared, checks.Tags.models)

@@ -31,6 +31,8 @@ class Part(models.Model):
     beat_s = models.FloatField()
     counters = models.JSONField(default=dict)
 
+    HEARTBEATS = ("beat_s",)
+
 
 class StoredSettings(models.Model):
     """The one row of `SiteSettings` values that the site has changed."""

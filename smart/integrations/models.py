@@ -14,6 +14,8 @@ class Link(models.Model):
     problem_since_s = models.FloatField(null=True)
     worked_s = models.FloatField(null=True)
 
+    DUE_WHEN_FAR_AHEAD = ("held_until_s",)
+
 
 class Outgoing(models.Model):
     """A message that has not been acknowledged. It is worded when it is sent, so it holds no name."""

@@ -6,10 +6,9 @@ would hold them all up, so they are moved with it.
 
 import time
 
-from django.apps import apps
 from django.db import transaction
-from django.db.models import F
 
+from smart.core import deadlines
 from smart.core.changes import SYSTEM, announce, audit
 from smart.machine.models import ClockMark
 from smart.patients.queries import enrolled
@@ -18,25 +17,6 @@ _BACK_S, _FORWARD_S = 5.0, 30.0
 _TOLD_FOR_S = 60.0
 _SETTLING_S = 4.0
 _SETTLING_EVERY_S = 30.0
-
-# The model, which of its rows are running, and the columns to move.
-_RUNNING: tuple[tuple[str, dict[str, object], tuple[str, ...]], ...] = (
-    ("alarms.Call", {"alarm__state": "calling"}, ("sent_s", "shown_s", "ended_s")),
-    ("alarms.Alarm", {"due_s__isnull": False}, ("due_s", "round_started_s")),
-    ("patients.Patient", {"discharged_s": None}, ("alarms_off_until_s", "standby_until_s")),
-    ("patients.Wearing", {"ended_s": None}, ("samples_from_s",)),
-    ("staff.Caregiver", {}, ("phone_due_s",)),
-    ("phone.Lock", {}, ("due_s", "next_try_s")),
-    ("advice.Learnt", {"calibration_due_s__gt": 0}, ("calibration_due_s",)),
-    ("tracking.Tag", {}, ("deadline_s", "last_heard_s")),
-    ("tracking.Detector", {}, ("deadline_s", "last_heard_s")),
-)
-# These are rewritten every second, so only those still ahead of the clock are moved.
-_HEARTBEATS = (
-    ("core.Part", "beat_s"),
-    ("monitoring.Shard", "analysed_until_s"),
-    ("monitoring.Shard", "archived_s"),
-)
 
 
 def sweep(now_s: float) -> None:
@@ -51,7 +31,8 @@ def sweep(now_s: float) -> None:
         if unclaimed.update(swept_s=now_s, jumped_s=now_s, jumped_by_s=moved_s):
             audit(SYSTEM, "notice_clock_jump", "site", {"seconds": round(moved_s)})
             if moved_s < 0:
-                _move_deadlines(moved_s, now_s)
+                deadlines.move(moved_s, heartbeats_after_s=now_s + _BACK_S)
+                announce("patients", *enrolled().values_list("id", flat=True))
 
 
 def jumped_within(seconds: float, now_s: float) -> ClockMark | None:
@@ -89,12 +70,3 @@ class Settling:
         if has_paused or abs(now_s - asked_s - passed_s) > _BACK_S:
             self._began_s = steady_s
         return steady_s - self._began_s < _SETTLING_S
-
-
-def _move_deadlines(by_s: float, now_s: float) -> None:
-    for model, running, columns in _RUNNING:
-        apps.get_model(model).objects.filter(**running).update(**{name: F(name) + by_s for name in columns})
-    for model, column in _HEARTBEATS:
-        ahead = apps.get_model(model).objects.filter(**{f"{column}__gt": now_s + _BACK_S})
-        ahead.update(**{column: F(column) + by_s})
-    announce("patients", *enrolled().values_list("id", flat=True))

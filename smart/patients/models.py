@@ -40,6 +40,8 @@ class Patient(models.Model):
     # How the hospital splits the name. Empty unless `name` came from there.
     family_name = models.CharField(max_length=200, blank=True, default="", db_default="")
 
+    DEADLINES = dict.fromkeys(("alarms_off_until_s", "standby_until_s"), models.Q(discharged_s=None))
+
     @property
     def age_years(self) -> float | None:
         """The age at enrolment."""
@@ -77,6 +79,9 @@ class Wearing(models.Model):
     samples_from_s = models.FloatField()
     ended_s = models.FloatField(null=True, db_index=True)
     contact_due_s = models.FloatField(null=True, db_index=True)
+
+    DEADLINES = {"samples_from_s": models.Q(ended_s=None)}
+    DUE_WHEN_FAR_AHEAD = ("contact_due_s",)
 
     class Meta:
         constraints = [

@@ -13,6 +13,8 @@ class Lock(models.Model):
     wrong_passwords = models.PositiveIntegerField(default=0)
     next_try_s = models.FloatField(default=0)
 
+    DEADLINES = dict.fromkeys(("due_s", "next_try_s"), models.Q())
+
 
 class Subscription(models.Model):
     """Where one browser takes notifications. It ends with the login."""

@@ -18,6 +18,9 @@ class Shard(models.Model):
     archive_due_s = models.FloatField(default=0)
     archived_s = models.FloatField()
 
+    HEARTBEATS = ("analysed_until_s", "archived_s")
+    DUE_WHEN_FAR_AHEAD = ("lease_until_s", "archive_due_s")
+
 
 class Chunk(models.Model):
     """An unbroken run of one channel. `chunks` reads and writes `data`."""

@@ -19,6 +19,8 @@ class Caregiver(models.Model):
     # When the phone counts as gone, unless it is heard again. Null while it is gone.
     phone_due_s = models.FloatField(null=True)
 
+    DEADLINES = {"phone_due_s": models.Q()}
+
     @property
     def username(self) -> str:
         return self.user.username
