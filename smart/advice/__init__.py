@@ -1,0 +1,1 @@
+"""Intervals, advisories and movement. They run behind the alarms, and call nobody."""

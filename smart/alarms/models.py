@@ -111,6 +111,18 @@ class Alarm(models.Model):
 OPEN_STATES = (Alarm.State.CALLING, Alarm.State.ACCEPTED, Alarm.State.SILENCED)
 
 
+class Result(StrEnum):
+    """How a call ended."""
+
+    RESPONDED = "responded"
+    UNAVAILABLE = "unavailable"
+    FORWARDED = "forwarded"
+    DEFERRED = "deferred"
+    NO_ANSWER = "no_answer"
+    UNREACHABLE = "unreachable"
+    WITHDRAWN = "withdrawn"
+
+
 class Call(models.Model):
     """One ringing of one phone. `result` is empty while it rings."""
 
@@ -172,13 +184,3 @@ class StripChunk(models.Model):
     channel = models.CharField(max_length=10)
     start_s = models.FloatField()
     data = models.BinaryField()
-
-
-class Result(StrEnum):
-    RESPONDED = "responded"
-    UNAVAILABLE = "unavailable"
-    FORWARDED = "forwarded"
-    DEFERRED = "deferred"
-    NO_ANSWER = "no_answer"
-    UNREACHABLE = "unreachable"
-    WITHDRAWN = "withdrawn"

@@ -12,7 +12,7 @@ from smart.core.schemas import Body
 from smart.https import qr
 from smart.https.joining import addresses_for
 
-router = Router(tags=["set-up"])
+router = Router(tags=["staff", "set-up"])
 # OsmAnd fills in the numbered braces.
 _OSMAND_QUERY = "?lat={0}&lon={1}&timestamp={2}&hdop={3}"
 

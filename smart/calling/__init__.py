@@ -1,0 +1,1 @@
+"""Raises, routes, escalates and closes alarms."""

@@ -1,0 +1,1 @@
+"""The actions that span patients, packs, staff, incidents and alarms."""

@@ -1,0 +1,1 @@
+"""One visit's trends, notes and track."""

@@ -1,4 +1,4 @@
-"""How trends are stored. docs/architecture.md gives the layouts.
+"""How trends are stored. docs/formats.md gives the layouts.
 
 Time is counted in slots of `SAMPLE_EVERY_S` since 1970. Values have a column for each of `MEASURES`.
 """

@@ -1,0 +1,1 @@
+"""A visit as EDF+, WFDB, CSV or FHIR."""

@@ -1,0 +1,1 @@
+"""The server's addresses and certificates, and how a phone joins it."""

@@ -1,0 +1,1 @@
+"""Lists of patients, staff, packs and equipment, from CSV and Excel."""

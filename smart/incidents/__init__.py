@@ -1,0 +1,1 @@
+"""The records of a disaster site, and the rules of triage."""

@@ -1,0 +1,1 @@
+"""Takes frames from the packs' sockets, and acknowledges them."""

@@ -1,1 +1,1 @@
-"""Links to other systems: HL7 in and out, a webhook, and ESPresense. See docs/integrations.md."""
+"""The links to other systems: their settings, their state, and the messages that wait."""

@@ -1,0 +1,1 @@
+"""Feeds open pages, over two sockets."""

@@ -1,1 +1,1 @@
-"""Keeping a server going: its clock, disk, backups, retention and metrics."""
+"""The server's own clock, disk and load."""

@@ -1,0 +1,1 @@
+"""Turns frames, silences and failures into conditions."""

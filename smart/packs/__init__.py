@@ -1,0 +1,1 @@
+"""A pack, its frames and its clock."""

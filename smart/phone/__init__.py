@@ -1,0 +1,1 @@
+"""A phone's lock and its notifications."""

@@ -18,6 +18,10 @@ _FREE_TRIES = 5
 _PAUSE_S = 30.0
 
 
+class TooManyTries(Refused):
+    status = 429
+
+
 @transaction.atomic
 def subscribe(
     session_key: str, caregiver: Caregiver, *, endpoint: str, public_key: str, secret: str, sender: str
@@ -39,10 +43,6 @@ def subscribe(
 def unsubscribe(subscription: Subscription, *, actor: str) -> None:
     if Subscription.objects.filter(id=subscription.id).delete()[0]:
         audit(actor, "end_notifications", f"caregiver:{subscription.caregiver_id}")
-
-
-class TooManyTries(Refused):
-    status = 429
 
 
 @transaction.atomic

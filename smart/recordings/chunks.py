@@ -1,4 +1,4 @@
-"""The bytes of the archive's chunks. docs/architecture.md gives the format."""
+"""The bytes of the archive's chunks. docs/formats.md gives the format."""
 
 import struct
 import zlib

@@ -1,0 +1,1 @@
+"""Replay and reports of a past period."""

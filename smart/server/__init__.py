@@ -1,0 +1,1 @@
+"""The processes, the supervisor that keeps them running, and backups."""

@@ -10,13 +10,13 @@ from smart.calling.actions import sweep_alarms
 from smart.care.caregivers import sweep_silent_phones
 from smart.care.patients import sweep_silences
 from smart.care.positions import sweep_pack_fixes
-from smart.care.silent_packs import sweep_silent_packs
 from smart.chart import trends
 from smart.core import clock, parts
 from smart.core.attempts import attempt, attempt_all
 from smart.machine import clock_steps, disk
 from smart.monitoring import dispatch, leases, retriage, watchdog
 from smart.monitoring.departures import sweep_departures
+from smart.monitoring.silent_packs import sweep_silent_packs
 from smart.phone import push
 from tracking import actions as tracking
 

@@ -1,0 +1,1 @@
+"""The demo's simulated department and disaster, and `replay`."""

@@ -62,7 +62,7 @@ class _Wearer:
     is_child: bool = False
 
 
-class Scene:
+class CrashSite:
     """Casualties go to the area of their colour, whoever triaged them."""
 
     def __init__(self, chance: random.Random) -> None:

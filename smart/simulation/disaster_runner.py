@@ -11,7 +11,7 @@ import httpx
 
 from smart.simulation import cast, disaster
 from smart.simulation.central import ApiError, Central
-from smart.simulation.disaster import Rover, Scene
+from smart.simulation.disaster import CrashSite, Rover
 from smart.simulation.scenario_steps import close_forgotten_alarms, connect_packs, frame_times
 from tracking import geo
 
@@ -35,16 +35,16 @@ log = logging.getLogger(__name__)
 
 async def simulate(central: Central) -> None:
     chance = random.Random()
-    scene = Scene(chance)
+    crash_site = CrashSite(chance)
     async with AsyncExitStack() as stack:
         packs = await connect_packs(stack, central, dict.fromkeys(disaster.PACKS))
         if not await central.items("/incidents"):
             await _open_incident(central, chance)
-        await _follow(central, scene)
+        await _follow(central, crash_site)
         async with asyncio.TaskGroup() as tasks:
-            tasks.create_task(_work(central, scene, chance))
+            tasks.create_task(_work(central, crash_site, chance))
             async for start_s in frame_times():
-                for number, frame in scene.tick().items():
+                for number, frame in crash_site.tick().items():
                     packs[number].send({"t": start_s, **frame})
 
 
@@ -74,13 +74,13 @@ async def _open_incident(central: Central, chance: random.Random) -> None:
             )
 
 
-async def _follow(central: Central, scene: Scene) -> list[dict[str, Any]]:
+async def _follow(central: Central, crash_site: CrashSite) -> list[dict[str, Any]]:
     casualties = await central.items("/casualties")
-    scene.follow(await central.items("/patients"), casualties)
+    crash_site.follow(await central.items("/patients"), casualties)
     return casualties
 
 
-async def _work(central: Central, scene: Scene, chance: random.Random) -> None:
+async def _work(central: Central, crash_site: CrashSite, chance: random.Random) -> None:
     tags = [member.tag for member in cast.STAFF] + [tag for _, tag, _ in cast.DEFIBRILLATORS]
     paths = [(await central.call("POST", f"/tags/{tag}/tracker"))["path"] for tag in tags]
     rovers = [Rover(area, chance) for area in ("red", "collection", "yellow", "red", "transport")]
@@ -91,7 +91,7 @@ async def _work(central: Central, scene: Scene, chance: random.Random) -> None:
                 await central.get(central.url.rstrip("/") + path, params=rover.fix())
             if chance.random() < 0.1:
                 chance.choice(rovers[: len(cast.STAFF)]).send_to(chance.choice(list(disaster.AREAS)))
-            casualties = await _follow(central, scene)
+            casualties = await _follow(central, crash_site)
             await close_forgotten_alarms(central, {each["id"] for each in casualties})
             if round_number % _AMBULANCE_EVERY_ROUNDS == 0:
                 await _send_ambulance(central, casualties, chance)

@@ -1,0 +1,1 @@
+"""Caregivers, their logins, and API tokens."""

@@ -6,9 +6,9 @@ import pytest
 import analysis
 from smart.alarms import strips
 from smart.alarms.models import Alarm, Call, OverruledAlarm
-from smart.care import patients, silent_packs, site
+from smart.care import patients, site
 from smart.live_pages.state import present_moment
-from smart.monitoring import actions, leases
+from smart.monitoring import actions, leases, silent_packs
 from smart.monitoring.shard_server import ShardServer
 from smart.recordings import vitals
 from smart.shown.patients import show_patients
