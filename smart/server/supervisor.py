@@ -13,7 +13,8 @@ from urllib.parse import urlsplit
 
 from django.db import Error, connection
 
-from smart import urls  # noqa: F401  Loaded here so that forked children share it.
+# `urls`, `sweeper` and `workers` are loaded here so that the forked children share their code.
+from smart import urls  # noqa: F401
 from smart.core import broker, clock
 from smart.core.errors import CommandError
 from smart.core.parts import forget_all
@@ -38,7 +39,8 @@ def supervise(
     stop: threading.Event,
 ) -> None:
     """`storage` starts first and stops last; `extras` start once the server is ready."""
-    _share_loaded_code()
+    # Keeps the collector from touching, and so copying, the pages that the children share.
+    gc.freeze()
     leases.ensure_shards()
     if storage:
         # What the last run left behind says nothing about this one.
@@ -64,11 +66,6 @@ def supervise(
     finally:
         children.stop([*extras, *parts])
         children.stop(storage)
-
-
-def _share_loaded_code() -> None:
-    # Keeps the collector from touching, and so copying, the pages that the children share.
-    gc.freeze()
 
 
 def _tend_until(running: Sequence[Child], unready: Callable[[], list[str]], stop: threading.Event) -> bool:
