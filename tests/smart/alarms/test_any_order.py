@@ -2,6 +2,7 @@
 
 import contextlib
 
+import pytest
 from django.db import transaction
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
@@ -9,7 +10,7 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_stat
 
 from smart.alarms import relatives
 from smart.alarms.models import OPEN_STATES, Alarm
-from smart.calling import responses
+from smart.calling import actions, responses
 from smart.care import caregivers, patients
 from smart.core.errors import Refused
 from smart.machine import clock_steps
@@ -18,9 +19,46 @@ from smart.staff.models import Caregiver
 index = st.integers(0, 5)
 kinds = st.sampled_from(["vfib", "spo2_low", "leads_off", "pause", "bradycardia", "extreme_bradycardia"])
 LONGEST_WAIT_S = 600
+ANSWERS = ("confirm_shown", "respond", "decline", "defer", "forward", "close_alarm")
+RESULTS = {"decline": "unavailable", "defer": "deferred", "forward": "forwarded"}
 
 
-def test_an_open_alarm_has_an_owner_or_a_running_deadline(cast):
+def may_answer(how, alarm, caregiver, colleague, now_s):
+    is_called = alarm.calls.filter(caregiver=caregiver, ended_s=None).exists()
+    can_take_over = colleague.can_be_called(now_s) and (colleague.role == "nurse" or alarm.traits.technical)
+    return {
+        "confirm_shown": True,
+        "respond": alarm.state != "closed" and caregiver.user.is_active and alarm.owner in (None, caregiver),
+        "decline": is_called,
+        "defer": is_called and not alarm.traits.lethal,
+        "forward": alarm.state != "closed" and (is_called or alarm.owner == caregiver) and can_take_over,
+        "close_alarm": True,
+    }[how]
+
+
+def answer(how, alarm, caregiver, colleague):
+    """Say whether the answer was taken. One that was must have had its effect."""
+    passed_on = alarm.calls.filter(caregiver=caregiver, result=RESULTS.get(how, ""))
+    passed_on_before = passed_on.count()
+    try:
+        if how == "close_alarm":
+            responses.close_alarm(alarm.id, outcome=None, note="", actor="test")
+        else:
+            getattr(responses, how)(alarm.id, caregiver, *[colleague.id] * (how == "forward"))
+    except Refused:
+        return False
+    alarm.refresh_from_db()
+    ringing = alarm.calls.filter(ended_s=None)
+    has_worked = {
+        "confirm_shown": not ringing.filter(caregiver=caregiver, shown_s=None).exists(),
+        "respond": (alarm.state, alarm.owner) == ("accepted", caregiver),
+        "close_alarm": alarm.state == "closed",
+    }.get(how, passed_on.count() == passed_on_before + 1)
+    assert has_worked, f"{how} had no effect"
+    return True
+
+
+def try_many_orders(cast):
     team = [
         cast.nurse("near", "waiting"),
         cast.nurse("far", "foyer"),
@@ -36,7 +74,8 @@ def test_an_open_alarm_has_an_owner_or_a_running_deadline(cast):
             super().__init__()
             self.savepoint = transaction.savepoint()
             cast.now_s, cast.phones = began_s, {each.id for each in team}
-            cast.raise_alarm(wearers[0], "spo2_low")
+            self.conditions = set()
+            self.condition_begins(who=0, kind="spo2_low", severe=False)
 
         def teardown(self):
             transaction.savepoint_rollback(self.savepoint)
@@ -44,24 +83,19 @@ def test_an_open_alarm_has_an_owner_or_a_running_deadline(cast):
         @rule(who=index, kind=kinds, severe=st.booleans())
         def condition_begins(self, who, kind, severe):
             cast.raise_alarm(wearers[who % 2], kind, severe=severe)
+            self.conditions.add((wearers[who % 2].id, kind))
 
         @rule(who=index, kind=kinds)
         def condition_ends(self, who, kind):
             cast.clear_alarm(wearers[who % 2], kind)
+            self.conditions.discard((wearers[who % 2].id, kind))
 
-        @rule(
-            which=index,
-            who=index,
-            how=st.sampled_from(["confirm_shown", "respond", "decline", "defer", "forward", "close"]),
-        )
+        @rule(which=index, who=index, how=st.sampled_from(ANSWERS))
         def somebody_answers(self, which, who, how):
-            ids = list(Alarm.objects.order_by("id").values_list("id", flat=True))
-            alarm_id = ids[which % len(ids)]
-            with contextlib.suppress(Refused):
-                if how == "close":
-                    responses.close_alarm(alarm_id, outcome=None, note="", actor="test")
-                else:
-                    getattr(responses, how)(alarm_id, member(who), *[member(who + 1).id] * (how == "forward"))
+            alarms = list(Alarm.objects.order_by("id"))
+            asked = how, alarms[which % len(alarms)], member(who), member(who + 1)
+            is_allowed = may_answer(*asked, cast.now_s)
+            assert answer(*asked) == is_allowed, f"{how} was {'refused' if is_allowed else 'taken'}"
 
         @rule(who=index, on=st.booleans())
         def shift_changes(self, who, on):
@@ -96,6 +130,13 @@ def test_an_open_alarm_has_an_owner_or_a_running_deadline(cast):
             cast.wait(1)
 
         @invariant()
+        def each_condition_has_one_alarm(self):
+            alarmed = (
+                Alarm.objects.filter(cleared_s=None).exclude(patient=None).values_list("patient", "kind")
+            )
+            assert sorted(alarmed) == sorted(self.conditions), "the alarms are not those of the conditions"
+
+        @invariant()
         def nothing_is_dropped(self):
             for alarm in Alarm.objects.all():
                 if alarm.state == "silenced":
@@ -112,6 +153,53 @@ def test_an_open_alarm_has_an_owner_or_a_running_deadline(cast):
                 else:
                     assert not cast.ringing(alarm)
 
-    run_state_machine_as_test(
-        Ward, settings=settings(max_examples=40, stateful_step_count=30, phases=[Phase.generate])
+    # Chance may never give some answer to a person who is being called.
+    for how in ANSWERS:
+        ward = Ward()
+        ward.each_condition_has_one_alarm()
+        assert cast.ringing(Alarm.objects.get()) == ["near"], "nobody is called"
+        ward.somebody_answers(which=0, who=0, how=how)
+        ward.teardown()
+    search = settings(
+        max_examples=40, stateful_step_count=30, phases=[Phase.generate], report_multiple_bugs=False
     )
+    run_state_machine_as_test(Ward, settings=search)
+
+
+def test_an_open_alarm_has_an_owner_or_a_running_deadline(cast):
+    try_many_orders(cast)
+
+
+def refuse(*_, **__):
+    raise Refused("No.")
+
+
+def do_nothing(*_, **__):
+    pass
+
+
+def test_it_is_noticed_if_every_answer_is_refused(cast, monkeypatch):
+    for how in ANSWERS:
+        monkeypatch.setattr(responses, how, refuse)
+    with pytest.raises(AssertionError, match="was refused"):
+        try_many_orders(cast)
+
+
+@pytest.mark.parametrize("how", ANSWERS)
+@pytest.mark.parametrize(("broken", "complaint"), [(refuse, "was refused"), (do_nothing, "had no effect")])
+def test_it_is_noticed_if_one_answer_is_refused_or_ignored(cast, monkeypatch, how, broken, complaint):
+    monkeypatch.setattr(responses, how, broken)
+    with pytest.raises(AssertionError, match=f"{how} {complaint}"):
+        try_many_orders(cast)
+
+
+@pytest.mark.parametrize("spared", [[], ["spo2_low"]], ids=["any", "any but the first"])
+def test_it_is_noticed_if_a_condition_raises_no_alarm(cast, monkeypatch, spared):
+    plain = actions.raise_alarm
+
+    def raise_few(patient_id, kind, *words, **options):
+        return plain(patient_id, kind, *words, **options) if kind in spared else None
+
+    monkeypatch.setattr(actions, "raise_alarm", raise_few)
+    with pytest.raises(AssertionError, match="not those of the conditions"):
+        try_many_orders(cast)
