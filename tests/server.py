@@ -95,7 +95,10 @@ class Pack:
         return connect(url, additional_headers={"Authorization": f"Bearer {self.token}"}, proxy=None)
 
     def frame(self, seq, t0, boot="b1"):
-        samples = np.round(ecg_mv(seq / 2, 0.5, self.rhythm_at(seq / 2)), 3).tolist()
+        mv = ecg_mv(seq / 2, 0.5, self.rhythm_at(seq / 2))
+        # The trace repeats itself every 20 s. With a little noise, no frame can pass for another.
+        mv += np.random.default_rng([seq, *self.number.encode()]).uniform(-0.005, 0.005, len(mv))
+        samples = mv.round(3).tolist()
         return {
             "boot": boot,
             "seq": seq,

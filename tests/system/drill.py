@@ -22,20 +22,24 @@ def retrying(probe):
     return ask
 
 
-def assert_stored_once(pack):
-    """Segments are compared by content, because a clock that was set back changes their order."""
+def assert_stored_once(pack, *, clock_was_set_back=False):
+    """The recording is the pack's frames in their order, at least up to the last that was acknowledged."""
     acked = pack.acked
-    segments = pack.central.get(f"/patients/{pack.patient_id}/ecg", start=0, end=1e10)["segments"]
-    stored = np.sort(np.round(200 * np.array([value for each in segments for value in each["mv"]])))
-    frames = pack.frames[: len(stored) // 125]
-    assert acked < len(stored) / 125 <= len(pack.frames)
-    sent = np.sort(200 * np.array([frame["ecg"]["mv"] for frame in frames]), axis=None)
-    np.testing.assert_allclose(stored, sent, rtol=0, atol=0.6)
+    answer = pack.central.get(f"/patients/{pack.patient_id}/ecg", start=0, end=1e10)
+    segments = [each["mv"] for each in answer["segments"]]
+    sent = np.array([frame["ecg"]["mv"] for frame in pack.frames])
+    if clock_was_set_back:
+        # Later segments then have earlier times, so each is placed by the frame with which it begins.
+        segments.sort(key=lambda mv: np.abs(sent - mv[: sent.shape[1]]).max(axis=1).argmin())
+    stored = np.array([value for mv in segments for value in mv])
+    count = len(stored) / sent.shape[1]
+    assert acked < count <= len(sent), f"{count} frames stored, {acked + 1} acknowledged, {len(sent)} sent"
+    np.testing.assert_allclose(stored, sent[: int(count)].ravel(), rtol=0, atol=0.003)
 
 
 class Drill:
-    def __init__(self, central):
-        self.central = central
+    def __init__(self, central, *, sets_clock_back=False):
+        self.central, self._sets_clock_back = central, sets_clock_back
         central.api.patch("/settings", json={"quiet_s": 10}).raise_for_status()
         self.nurse_id = central.add_caregiver("nurse")["id"]
         central.add_caregiver("charge")
@@ -83,7 +87,7 @@ class Drill:
         assert len(newcomer.alarms("spo2_low")) == 1
         assert not any(pack.alarms("asystole", "vfib", "vtach") for pack in self.packs)
         for pack in (newcomer, *self.packs[:3]):
-            assert_stored_once(pack)
+            assert_stored_once(pack, clock_was_set_back=self._sets_clock_back)
         newcomer.stop()
         central.post(f"/patients/{newcomer.patient_id}/discharge")
 

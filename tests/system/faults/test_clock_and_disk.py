@@ -27,7 +27,7 @@ def test_the_clock_is_stepped_an_hour_either_way(tmp_path):
     }
     with (
         serving(tmp_path, env=env, module="tests.system.faults.stepped") as central,
-        contextlib.closing(Drill(central)) as drill,
+        contextlib.closing(Drill(central, sets_clock_back=True)) as drill,
     ):
         for seconds, words in (("-3600", "set back by 60 min"), ("+0", "for 60 min")):
             with drill.fault(words):
