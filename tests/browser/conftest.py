@@ -18,11 +18,24 @@ AudioBufferSourceNode.prototype.stop = function () { ringing.delete(this); stop.
 const vibrate = navigator.vibrate.bind(navigator);
 navigator.vibrate = (pattern) => vibrate((window.vibration = pattern));
 """
+# With no graphics card, drawing the traces 60 times a second takes a third of a core for each page.
+DRAW_LESS_OFTEN = """{
+    const plain = requestAnimationFrame;
+    window.requestAnimationFrame = (draw) =>
+        draw.name === "animate" ? setTimeout(() => plain(draw), 200) : plain(draw);
+}"""
+FEATURES_OFF = (
+    # Each new window would spend a second of the processor on an address bar that nobody sees.
+    "WebUIOmniboxPopup,WebUIOmniboxAimPopup,"
+    # This list replaces Playwright's own, of which these keep input steady and the browser off the network.
+    "PaintHolding,AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,HttpsUpgrades,"
+    "AimEnabled,LensOverlay,MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,PreconnectToSearch"
+)
 
 
 @pytest.fixture(scope="package")
 def server(tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("central")) as central:
+    with serving(tmp_path_factory.mktemp("central"), module="tests.quick_logins") as central:
         central.add_caregiver("nurse", tag="N1")
         central.add_caregiver("chief", administrator=True)
         yield central
@@ -31,7 +44,7 @@ def server(tmp_path_factory):
 @pytest.fixture
 def empty_central(tmp_path):
     """A server at its first start: no floor plan and no staff."""
-    with serving(tmp_path, site=None) as central:
+    with serving(tmp_path, site=None, module="tests.quick_logins") as central:
         yield central
 
 
@@ -56,7 +69,9 @@ def chromium():
             pytrace=False,
         )
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path)
+        browser = playwright.chromium.launch(
+            executable_path=path, args=[f"--disable-features={FEATURES_OFF}"]
+        )
         yield browser
         browser.close()
 
@@ -76,7 +91,7 @@ def visit(chromium):
 
         contexts.append(chromium.new_context(viewport=viewport))
         context, own = contexts[-1], (central.url, "data:", f"blob:{central.url}")
-        context.add_init_script(LISTEN)
+        context.add_init_script(LISTEN + DRAW_LESS_OFTEN)
         context.on("console", note_error)
         context.on("weberror", lambda failure: faults.append(f"{failure.error} {failure.error.stack}"))
         context.on("request", lambda sent: sent.url.startswith(own) or faults.append(sent.url))

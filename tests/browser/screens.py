@@ -49,10 +49,11 @@ def wait_for_trace(trace):
 
 def assert_accessible(page, scheme="light"):
     page.emulate_media(color_scheme=scheme)
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(Axe().axe_script)
     # To preload, axe would copy the style sheets inline, which the content policy forbids.
-    violations = (
-        Axe().run(page, options={"resultTypes": ["violations"], "preload": False}).response["violations"]
-    )
+    options = {"resultTypes": ["violations"], "preload": False}
+    violations = page.evaluate("async (options) => (await axe.run(options)).violations", options)
     serious = [found for found in violations if found["impact"] in ("serious", "critical")]
     assert not serious, [(found["id"], [node["html"] for node in found["nodes"]]) for found in serious]
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")

@@ -38,6 +38,7 @@ def test_an_alarms_strip_is_on_the_phone_the_card_and_the_past_alarms(central, v
         return plain_frame(seq, t0) | {"pleth": {"fs": 50, "values": values.tolist()}}
 
     pack.frame = frame_with_pleth
+    pack.record(backlog_s=18)
     pack.start()
     console, phone = visit(central, "/", "nurse"), visit(central, "/m/", "nurse", PHONE)
     button(phone, "Start shift").click()
