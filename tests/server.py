@@ -2,6 +2,8 @@
 
 import atexit
 import contextlib
+import fcntl
+import hashlib
 import itertools
 import json
 import os
@@ -159,18 +161,23 @@ def _set_up(env, site_file):
     return run_smart(env, "token", "tests").stdout.split()[-1]
 
 
-_databases = {}
+# The first process of a run makes this folder, and its workers inherit it.
+if "SMART_TEST_DATABASES" not in os.environ:
+    os.environ["SMART_TEST_DATABASES"] = tempfile.mkdtemp(prefix="smart-test-")
+    atexit.register(shutil.rmtree, os.environ["SMART_TEST_DATABASES"])
 
 
 def _ready_database(site_file):
     """Setting up takes seconds, so it is done once for each site. Returns the file and its token."""
-    site = site_file and site_file.read_text()
-    if site not in _databases:
-        home = tempfile.mkdtemp(prefix="smart-test-")
-        atexit.register(shutil.rmtree, home)
-        env = os.environ | {"SMART_HOME": home, "PYTHONPATH": str(ROOT)}
-        _databases[site] = Path(home, "smart.sqlite3"), _set_up(env, site_file)
-    return _databases[site]
+    name = hashlib.sha256(site_file.read_bytes()).hexdigest() if site_file else "empty"
+    home = Path(os.environ["SMART_TEST_DATABASES"], name)
+    with home.with_suffix(".token").open("a+") as token:
+        fcntl.flock(token, fcntl.LOCK_EX)
+        token.seek(0)
+        if not token.read():
+            token.write(_set_up(os.environ | {"SMART_HOME": str(home), "PYTHONPATH": str(ROOT)}, site_file))
+        token.seek(0)
+        return home / "smart.sqlite3", token.read()
 
 
 class Central:

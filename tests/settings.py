@@ -17,3 +17,5 @@ if not os.environ.pop("DATABASE_URL"):
     DATABASES["default"]["TEST"] = {"NAME": f"{_home}/test.sqlite3"}
 ALLOWED_HOSTS = ["testserver"]
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+# Otherwise each new test client begins by listing every static file.
+WHITENOISE_AUTOREFRESH = True

@@ -1,4 +1,4 @@
-"""One real demo, which the tests follow in order: the first needs it undisturbed."""
+"""Real demos, one at a time. The tests of `demo` follow it in order: the first needs it undisturbed."""
 
 import re
 import sys
@@ -49,6 +49,19 @@ class Demo(Central):
     def is_watched(self, patient_id):
         patient = self.get(f"/patients/{patient_id}")
         return all(patient[field] for field in ("heart_rate", "spo2", "zone")) and patient
+
+
+def test_the_disaster_demo_has_a_hundred_simulated_casualties_placed_by_gps(tmp_path):
+    disaster = Demo(tmp_path, "--scenario=disaster")
+    try:
+        disaster.start()
+        wait_until(lambda: sum(bool(p["heart_rate"] and p["zone"]) for p in disaster.patients()) == 70, 90)
+        wait_until(lambda: len(disaster.patients()) == 100)
+        assert all(patient["name"].startswith("Sim ") for patient in disaster.patients())
+        colours = {casualty["colour"] for casualty in disaster.get("/casualties")["items"]}
+        assert colours >= {"red", "yellow", "green", "black"}
+    finally:
+        disaster.stop()
 
 
 @pytest.fixture(scope="module")
@@ -114,16 +127,3 @@ def test_a_folder_that_no_demo_made_is_not_wiped(demo, tmp_path, monkeypatch):
     monkeypatch.setitem(demo.env, "SMART_HOME", str(tmp_path))
     assert "no demo made" in demo.run("demo", f"--port={demo.port}", check=False).stderr
     assert [path.name for path in (tmp_path / "demo").iterdir()] == ["notes.txt"]
-
-
-def test_the_disaster_demo_has_a_hundred_simulated_casualties_placed_by_gps(tmp_path):
-    disaster = Demo(tmp_path, "--scenario=disaster")
-    try:
-        disaster.start()
-        wait_until(lambda: sum(bool(p["heart_rate"] and p["zone"]) for p in disaster.patients()) == 70, 90)
-        wait_until(lambda: len(disaster.patients()) == 100)
-        assert all(patient["name"].startswith("Sim ") for patient in disaster.patients())
-        colours = {casualty["colour"] for casualty in disaster.get("/casualties")["items"]}
-        assert colours >= {"red", "yellow", "green", "black"}
-    finally:
-        disaster.stop()

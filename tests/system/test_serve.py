@@ -89,8 +89,9 @@ def test_every_file_in_the_home_is_private(shared_central):
     assert [each for each in files if each.stat().st_mode & 0o077] == []
 
 
-def test_an_interrupt_ends_every_child(central):
-    children = central.process.children(recursive=True)
-    central.process.send_signal(signal.SIGINT)
-    assert central.process.wait(30) == 0
+@pytest.mark.spoils_the_server
+def test_an_interrupt_ends_every_child(shared_central):
+    children = shared_central.process.children(recursive=True)
+    shared_central.process.send_signal(signal.SIGINT)
+    assert shared_central.process.wait(30) == 0
     assert have_ended(children)
