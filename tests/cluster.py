@@ -145,11 +145,4 @@ class Cluster(Central):
                 return
 
 
-def on_cluster():
-    """All go to one worker, because two clusters at once would starve each other on two cores."""
-    return pytest.param(Cluster, id="cluster", marks=pytest.mark.xdist_group("cluster"))
-
-
-def on_serve(group):
-    """Tests of one group go to one worker, and so share a server."""
-    return pytest.param(Central, id="serve", marks=pytest.mark.xdist_group(f"{group}-serve"))
+ON_SERVE, ON_CLUSTER = pytest.param(Central, id="serve"), pytest.param(Cluster, id="cluster")

@@ -2,11 +2,11 @@ import contextlib
 
 import pytest
 
-from tests.cluster import on_cluster, on_serve
+from tests.cluster import ON_CLUSTER, ON_SERVE
 from tests.system.drill import Drill
 
 
-@pytest.fixture(scope="package", params=[on_serve("faults"), on_cluster()])
+@pytest.fixture(scope="package", params=[ON_SERVE, ON_CLUSTER])
 def drill(request, tmp_path_factory):
     with (
         request.param(tmp_path_factory.mktemp("central"), module="tests.system.faults.poisoned") as central,

@@ -6,11 +6,11 @@ import time
 
 import pytest
 
-from tests.cluster import Cluster, on_cluster
+from tests.cluster import ON_CLUSTER, Cluster
 from tests.server import wait_until
 from tests.system.drill import assert_stored_once, read_until
 
-pytestmark = pytest.mark.parametrize("drill", [on_cluster()], indirect=True)
+pytestmark = pytest.mark.parametrize("drill", [ON_CLUSTER], indirect=True)
 
 
 @contextlib.contextmanager

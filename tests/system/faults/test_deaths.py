@@ -5,10 +5,10 @@ import time
 import psutil
 import pytest
 
-from tests.cluster import on_serve
+from tests.cluster import ON_SERVE
 from tests.server import wait_until
 
-pytestmark = pytest.mark.parametrize("drill", [on_serve("faults")], indirect=True)
+pytestmark = pytest.mark.parametrize("drill", [ON_SERVE], indirect=True)
 
 
 @pytest.mark.parametrize(

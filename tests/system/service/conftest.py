@@ -1,13 +1,13 @@
-"""These tests run on `smart serve` and on a cluster. Each of the two is started once."""
+"""These tests run on `smart serve` and on a cluster. Those of one group share their server."""
 
 import pytest
 
-from tests.cluster import on_cluster, on_serve
+from tests.cluster import ON_CLUSTER, ON_SERVE
 
 
-@pytest.fixture(scope="package", params=[on_serve("service"), on_cluster()])
+@pytest.fixture(scope="package", params=[ON_SERVE, ON_CLUSTER])
 def deployment(request, tmp_path_factory):
-    with request.param(tmp_path_factory.mktemp("central")) as server:
+    with request.param(tmp_path_factory.mktemp("central"), module="tests.quick_logins") as server:
         yield server
 
 

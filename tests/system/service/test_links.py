@@ -19,8 +19,6 @@ from standardwebhooks import Webhook
 from tests.pages import Login
 from tests.server import free_port, wait_until
 
-pytestmark = pytest.mark.usually_on("cluster")
-
 
 @contextlib.contextmanager
 def linked(central, kind, **settings):
