@@ -11,7 +11,7 @@ from smart.core.errors import CommandError
 _CHECKOUT = Path(__file__).resolve().parents[2]
 # Most tests of the running product spend their time waiting, so more run at once than there are cores.
 # The drills have deadlines to meet, and need more of the processor left free.
-_WORKERS, _WORKERS_WITH_DRILLS = 7, 5
+_WORKERS, _WORKERS_WITH_DRILLS = 6, 5
 _FOR_ONE_PROCESS = ("-k", "-m", "-s", "--lf", "--last-failed", "--pdb", "--co", "--collect-only")
 
 

@@ -35,7 +35,7 @@ FEATURES_OFF = (
 
 @pytest.fixture(scope="package")
 def server(tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("central"), module="tests.quick_logins") as central:
+    with serving(tmp_path_factory.mktemp("central"), module="tests.lighter") as central:
         central.add_caregiver("nurse", tag="N1")
         central.add_caregiver("chief", administrator=True)
         yield central
@@ -44,7 +44,7 @@ def server(tmp_path_factory):
 @pytest.fixture
 def empty_central(tmp_path):
     """A server at its first start: no floor plan and no staff."""
-    with serving(tmp_path, site=None, module="tests.quick_logins") as central:
+    with serving(tmp_path, site=None, module="tests.lighter") as central:
         yield central
 
 

@@ -7,7 +7,7 @@ from tests.cluster import ON_CLUSTER, ON_SERVE
 
 @pytest.fixture(scope="package", params=[ON_SERVE, ON_CLUSTER])
 def deployment(request, tmp_path_factory):
-    with request.param(tmp_path_factory.mktemp("central"), module="tests.quick_logins") as server:
+    with request.param(tmp_path_factory.mktemp("central"), module="tests.lighter") as server:
         yield server
 
 
