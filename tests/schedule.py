@@ -12,7 +12,7 @@ GROUPS = {
     # Two clusters at once would starve each other on two cores.
     "cluster": r"^tests/system/.*[\[-]cluster[\]-]",
     "drills": r"^tests/system/faults/.*[\[-]serve[\]-]",
-    "pack": r"^tests/system/service/test_pack",
+    "pack": r"^tests/system/service/test_(pack|replay)",
     # After "pack", so that no worker goes on to use the server that the fuzzing has spoilt.
     "service": r"^tests/system/service/",
     "days": r"^tests/browser/test_(caregivers|charge_nurses)_day",
@@ -21,8 +21,10 @@ GROUPS = {
     "demo": r"^tests/system/test_demo",
     # These wait until the cluster has started, which takes both cores.
     "machine": r"^tests/system/faults/",
-    "commands": r"^tests/system/test_(backup|https|valkey)",
+    "backup": r"^tests/system/test_backup",
     "serve": r"^tests/system/test_serve",
+    "options": r"^tests/system/test_(https|valkey)",
+    "orders": r"^tests/smart/alarms/test_any_order",
 }
 
 

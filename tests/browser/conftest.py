@@ -50,8 +50,10 @@ def empty_central(tmp_path):
 
 @pytest.fixture
 def central(server):
-    """One server for all these tests, emptied of patients and shifts after each."""
+    """One server for all these tests, emptied of patients, packs and shifts after each."""
     yield server
+    for pack in server.packs:
+        pack.stop()
     for patient in server.get("/patients")["items"]:
         server.post(f"/patients/{patient['id']}/discharge")
     for caregiver in server.get("/caregivers")["items"]:

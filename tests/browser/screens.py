@@ -9,6 +9,13 @@ PHONE = {"width": 390, "height": 800}
 SIZES = [pytest.param(size, id=str(size["width"])) for size in (WALL, LAPTOP, PHONE)]
 REFUSAL = "Failed to load resource: the server responded with a status of 4"
 HOSTILE_NAME = "Zoë <img src=x onerror=alert(1)> O'Neil"
+# To preload, axe would copy the style sheets inline, which the content policy forbids.
+# A rule that can find nothing serious is not worth its time.
+FIND_VIOLATIONS = """async () => {
+    const slight = axe._audit.rules.filter(({ impact }) => ["minor", "moderate"].includes(impact));
+    const rules = Object.fromEntries(slight.map(({ id }) => [id, { enabled: false }]));
+    return (await axe.run({ resultTypes: ["violations"], preload: false, rules })).violations;
+}"""
 
 
 def button(scope, name):
@@ -51,9 +58,7 @@ def assert_accessible(page, scheme="light"):
     page.emulate_media(color_scheme=scheme)
     if not page.evaluate("'axe' in window"):
         page.evaluate(Axe().axe_script)
-    # To preload, axe would copy the style sheets inline, which the content policy forbids.
-    options = {"resultTypes": ["violations"], "preload": False}
-    violations = page.evaluate("async (options) => (await axe.run(options)).violations", options)
+    violations = page.evaluate(FIND_VIOLATIONS)
     serious = [found for found in violations if found["impact"] in ("serious", "critical")]
     assert not serious, [(found["id"], [node["html"] for node in found["nodes"]]) for found in serious]
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")

@@ -15,14 +15,14 @@ class Demo(Central):
     """Runs `demo` with SMART_HOME set to a home that holds real data."""
 
     def __init__(self, folder, *options):
-        super().__init__(folder, options=options)
+        super().__init__(folder, options=options, module="tests.lighter")
         self.real_database = (self.home / "smart.sqlite3").read_bytes()
 
     def start(self):
         command = [
             sys.executable,
             "-m",
-            "smart",
+            self.module,
             "demo",
             f"--port={self.port}",
             f"--udp-port={self.udp_port}",
