@@ -24,7 +24,8 @@ GROUPS = {
     "backup": r"^tests/system/test_backup",
     "serve": r"^tests/system/test_serve",
     "options": r"^tests/system/test_(https|valkey)",
-    "orders": r"^tests/smart/alarms/test_any_order",
+    "orders": r"^tests/smart/calling/test_any_order",
+    "released": r"^tests/released/",
 }
 
 

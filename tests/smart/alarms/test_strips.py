@@ -11,7 +11,7 @@ from smart.calling import actions
 from smart.monitoring import dispatch, leases, tasks
 from smart.recordings import archiver
 from smart.recordings.models import Chunk
-from tests.smart.packs.feeding import Feed
+from tests.smart.intake.feeding import Feed
 
 PLETH = {"fs": 50, "values": list(range(25))}
 

@@ -12,7 +12,7 @@ from smart.monitoring import actions, leases, silent_packs
 from smart.monitoring.shard_server import ShardServer
 from smart.recordings import vitals
 from smart.shown.patients import show_patients
-from tests.smart.packs.feeding import Feed
+from tests.smart.intake.feeding import Feed
 
 
 class Worker:

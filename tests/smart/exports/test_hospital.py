@@ -14,7 +14,7 @@ from smart.chart import blocks
 from smart.chart.models import TrendTick
 from smart.monitoring import leases
 from smart.recordings import archive, archiver
-from tests.smart.packs.feeding import Feed
+from tests.smart.intake.feeding import Feed
 
 SECRETS = ("Zebedee", "1960", "H-4711", "Zebra", "2027", "visit-")
 

@@ -7,7 +7,7 @@ from smart.monitoring import leases
 from smart.recordings import archive, archiver, chunks, streams
 from smart.recordings.models import Chunk
 from smart.recordings.segments import Segment
-from tests.smart.packs.feeding import Feed, stored
+from tests.smart.intake.feeding import Feed, stored
 
 
 @given(st.lists(st.none() | st.floats(-150, 150, width=32), min_size=1), st.floats(100, 1000))

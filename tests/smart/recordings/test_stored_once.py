@@ -6,10 +6,10 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from smart.recordings import archive
 from smart.machine import clock_steps
+from smart.recordings import archive
 from tests.server import Pack
-from tests.smart.packs.feeding import Feed
+from tests.smart.intake.feeding import Feed
 from tests.system.drill import assert_stored_once
 
 # But for its noise, the simulated trace repeats itself after this many frames.

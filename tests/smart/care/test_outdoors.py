@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from smart.api import osmand
 from smart.care import caregivers, positions
 from smart.care.packs import add_pack
-from tests.smart.packs.feeding import Feed
+from tests.smart.intake.feeding import Feed
 from tracking import actions as tracking
 from tracking import geo
 from tracking.fixes import Fix, record_fixes

@@ -3,7 +3,7 @@ import pytest
 from smart.care import patients
 from smart.intake.batches import Sender
 from smart.recordings import streams
-from tests.smart.packs.feeding import Feed, stored
+from tests.smart.intake.feeding import Feed, stored
 
 
 @pytest.fixture

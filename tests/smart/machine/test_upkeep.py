@@ -13,7 +13,7 @@ from smart.patients.models import Patient
 from smart.recordings import archiver, streams
 from smart.recordings.models import Shard
 from smart.server import request_limits
-from tests.smart.packs.feeding import Feed, stored
+from tests.smart.intake.feeding import Feed, stored
 
 DAY_S = 86_400
 

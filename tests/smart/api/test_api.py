@@ -4,7 +4,7 @@ import pytest
 
 from smart.packs.actions import recognise_pack
 from tests.server import PASSWORD
-from tests.smart.packs.feeding import Feed
+from tests.smart.intake.feeding import Feed
 
 
 def enrol(api, **details):
