@@ -50,7 +50,8 @@ def group_of(item):
 def is_wanted(item):
     where = "cluster" if group_of(item) == "cluster" else "serve"
     if not runs_all(item.config):
-        return where == "serve" and not item.nodeid.startswith("tests/system/faults/")
+        is_drill = item.nodeid.startswith("tests/system/faults/") or item.get_closest_marker("drill")
+        return where == "serve" and not is_drill
     usually = item.get_closest_marker("usually_on")
     return (
         item.config.getoption("--twice")

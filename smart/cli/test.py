@@ -10,8 +10,10 @@ from smart.core.errors import CommandError
 
 _CHECKOUT = Path(__file__).resolve().parents[2]
 # Most tests of the running product spend their time waiting, so more run at once than there are cores.
-# The drills have deadlines to meet, and need more of the processor left free.
-_WORKERS, _WORKERS_WITH_DRILLS = 6, 5
+# More than this only keeps more servers running for longer.
+_WORKERS = 4
+# The first is Chromium without its windows, which costs less to run.
+_BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 _FOR_ONE_PROCESS = ("-k", "-m", "-s", "--lf", "--last-failed", "--pdb", "--co", "--collect-only")
 
 
@@ -34,9 +36,8 @@ def run(args: argparse.Namespace) -> None:
 def pytest_words(given: list[str]) -> list[str]:
     """A whole run is shared among workers, and chosen tests run in one process. A given `-n` prevails."""
     given = [word for word in given if word != "--"]
-    workers = _WORKERS_WITH_DRILLS if {"--all", "--twice"} & set(given) else _WORKERS
     return [
-        f"--numprocesses={0 if any(map(_asks_for_one_process, given)) else workers}",
+        f"--numprocesses={0 if any(map(_asks_for_one_process, given)) else _WORKERS}",
         "--dist=loadgroup",
         "--no-loadscope-reorder",
         # These come with libraries. No test uses them, and they take each worker seconds to load.
@@ -52,7 +53,7 @@ def _asks_for_one_process(word: str) -> bool:
 
 
 def _find_chromium() -> str | None:
-    names = (os.environ.get("SMART_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    names = (os.environ.get("SMART_CHROMIUM", ""), *_BROWSERS)
     return next((found for name in names if name and (found := shutil.which(name))), None)
 
 
@@ -60,9 +61,10 @@ def _install_chromium() -> str:
     if shutil.which("apt-get") and (os.geteuid() == 0 or shutil.which("sudo")):
         print("The browser tests need Chromium; trying to install it.", file=sys.stderr, flush=True)
         as_root = [] if os.geteuid() == 0 else ["sudo", "--non-interactive"]
-        for words in (["update"], ["install", "-y", "chromium"]):
-            apt = [*as_root, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq", *words]
-            subprocess.run(apt, stdout=subprocess.DEVNULL, check=False)
+        apt = [*as_root, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
+        for words in (["update"], ["install", "-y", _BROWSERS[0]], ["install", "-y", "chromium"]):
+            if not _find_chromium():
+                subprocess.run([*apt, *words], stdout=subprocess.DEVNULL, check=False)
     if found := _find_chromium():
         return found
     raise CommandError(

@@ -83,6 +83,11 @@ def test_page_sockets_tell_a_stranger_and_another_site_nothing(shared_central, p
         pass
 
 
+def test_a_browser_asks_again_for_each_script_so_that_an_upgrade_shows(shared_central):
+    script = shared_central.api.get(f"{shared_central.url}/static/smart/js/lib/api.js").raise_for_status()
+    assert "max-age=0" in script.headers["Cache-Control"]
+
+
 def test_every_file_in_the_home_is_private(shared_central):
     files = [shared_central.home, *shared_central.home.rglob("*")]
     assert len(files) > 8

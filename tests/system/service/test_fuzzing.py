@@ -11,6 +11,7 @@ from tests.server import wait_until
 @pytest.mark.usually_on("serve")
 @pytest.mark.spoils_the_server
 @pytest.mark.timeout(900)
+@pytest.mark.drill
 def test_no_call_of_the_api_fails_or_hangs(central, tmp_path):
     """`SMART_FUZZ_EXAMPLES` makes it search longer."""
     pack = central.enrol()

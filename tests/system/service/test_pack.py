@@ -54,6 +54,7 @@ def board_playing(mv):
 
 
 @pytest.mark.timeout(400)
+@pytest.mark.drill
 def test_a_recording_played_as_a_serial_device_outlasts_two_minutes_without_network(central, tmp_path):
     cable, computer = Cable(central.port), Computer(central, tmp_path)
     mv = np.concatenate([ecg_mv(0, 125), ecg_mv(125, 25, "vf")])
@@ -78,6 +79,7 @@ def test_a_recording_played_as_a_serial_device_outlasts_two_minutes_without_netw
     assert arrest["state"] == "calling"
 
 
+@pytest.mark.drill
 def test_several_wearers_and_a_restart_in_an_outage(central, tmp_path):
     cable, computer = Cable(central.port), Computer(central, tmp_path)
     central.run("synthesize", "--out", str(tmp_path / "made"), "sinus:60")
