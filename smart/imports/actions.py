@@ -5,14 +5,12 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from pydantic import BaseModel
 
-from smart.care import caregivers, packs, patients
-from smart.care.tag_claims import claim_tag
+from smart.care import caregivers, equipment, packs, patients
 from smart.core.changes import audit, gathering_announcements
 from smart.core.errors import Conflict, Refused
 from smart.imports.entries import Entry
 from smart.staff import actions as staff
 from smart.staff.passwords import easy_password
-from tracking import actions as tracking
 from tracking.errors import TrackingError
 from tracking.models import Equipment
 
@@ -77,12 +75,11 @@ def _apply_pack(entry: Entry, secrets: list[Secret], actor: str) -> None:
 
 def _apply_equipment(entry: Entry, actor: str) -> None:
     values, piece = entry.values, Equipment.objects.filter(id=entry.target_id or 0).first()
-    claim_tag(values.get("tag"), holder=piece, actor=actor)
     if piece is None:
-        tracking.add_equipment(values["name"], values.get("kind", "other"), values.get("tag"), actor=actor)
+        equipment.add_equipment(values["name"], values.get("kind", "other"), values.get("tag"), actor=actor)
     else:
-        kind, tag_id = values.get("kind", piece.kind), values.get("tag", piece.tag_id)
-        tracking.update_equipment(piece.id, piece.name, kind, tag_id, actor=actor)
+        changes = {"kind": values.get("kind"), "tag": values.get("tag", piece.tag_id)}
+        equipment.change_equipment(piece.id, changes, actor=actor)
 
 
 def _apply_patient(entry: Entry, actor: str) -> None:
