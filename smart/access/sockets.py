@@ -26,7 +26,7 @@ pack_login_thread = DatabaseThread("pack-login")
 
 
 def guarded(handler: _Application) -> _Application:
-    """A pack's handler finds it in `scope["pack"]`, and a page's its login in `user` and `session`."""
+    """A pack's handler finds it in `scope["pack"]`, and a page's its login in `actor` and `session`."""
     rule: Rule | None = getattr(getattr(handler, "consumer_class", handler), "access", None)
     if rule is None:
         return refuse
@@ -50,27 +50,31 @@ def _for_logins(handler: _Application, rule: Rule) -> _Application:
     async def admit(scope: _Message, receive: Any, send: Any) -> None:
         if not _is_same_origin(dict(scope["headers"])):
             await refuse(scope, receive, send)
-        elif await database_sync_to_async(_is_allowed)(scope, rule):
-            await handler(scope, receive, send)
-        else:
+            return
+        try:
+            actor = await database_sync_to_async(_admitted)(scope, rule)
+        except Forbidden:
             # A page cannot learn why a handshake failed, but it can read a close code.
             await receive()
             await send({"type": "websocket.accept"})
             await send({"type": "websocket.close", "code": UNAUTHORISED})
+        else:
+            await handler(scope | {"actor": actor}, receive, send)
 
     return admit
 
 
-def _is_allowed(scope: _Message, rule: Rule) -> bool:
+def _admitted(scope: _Message, rule: Rule) -> Actor | None:
+    """None is a stranger, where anyone may connect."""
     if rule.when_locked is not WhenLocked.ALLOWED and lock.is_locked(scope["session"].session_key):
-        return False
-    if not scope["user"].is_authenticated:
-        return rule.who is Who.ANYONE
-    try:
-        Actor.of_user(scope["user"]).require(rule.who)
-    except Forbidden:
-        return False
-    return True
+        raise Forbidden
+    if scope["user"].is_authenticated:
+        actor = Actor.of_user(scope["user"])
+        actor.require(rule.who)
+        return actor
+    if rule.who is not Who.ANYONE:
+        raise Forbidden
+    return None
 
 
 def _is_same_origin(headers: dict[bytes, bytes]) -> bool:

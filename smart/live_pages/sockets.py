@@ -13,7 +13,7 @@ from channels.generic.websocket import AsyncWebsocketConsumer
 from redis import RedisError
 
 from smart.access import viewing
-from smart.access.rules import Rule, WhenLocked, Who
+from smart.access.rules import Actor, Rule, WhenLocked, Who
 from smart.access.sockets import UNAUTHORISED
 from smart.core import broker, clock, counters
 from smart.core.rates import Allowance
@@ -21,7 +21,6 @@ from smart.live_pages.hub import hub
 from smart.packs.frames import unpack_frame
 from smart.phone import lock
 from smart.recordings.streams import wave_channel
-from smart.staff.models import Caregiver
 
 _BAD_MESSAGE = 4400
 _TRY_AGAIN = 4013
@@ -102,11 +101,11 @@ class EventsSocket(_PageSocket):
 
     async def connect(self) -> None:
         await self.admit()
-        caregivers = Caregiver.objects.filter(user_id=self.scope["user"].id)
-        self.caregiver_id = await caregivers.values_list("id", flat=True).afirst()
+        actor: Actor = self.scope["actor"]
+        self.caregiver_id = actor.caregiver.id if actor.caregiver else None
         self.is_phone = parse_qs(self.scope["query_string"].decode("latin-1")).get("phone") == ["1"]
         await self.set_locked(self.is_locked)
-        await database_sync_to_async(viewing.note_view)(self.scope["user"].get_username(), "live")
+        await database_sync_to_async(viewing.note_view)(actor.name, "live")
 
     async def set_locked(self, is_locked: bool) -> None:
         self.is_locked = is_locked
