@@ -27,6 +27,9 @@ GROUPS = {
     "orders": r"^tests/smart/calling/test_any_order",
     "released": r"^tests/released/",
 }
+# A cluster that starts leaves Chromium a tenth of a core, and makes other servers miss their heartbeats.
+# So with --all the tests of no group, which need neither, run ahead of this group and beside the cluster.
+AFTER_THE_CLUSTER = "days"
 
 
 def pytest_addoption(parser):
@@ -60,6 +63,12 @@ def is_wanted(item):
     )
 
 
+def rank_of(group, config):
+    order = list(GROUPS)
+    order.insert(order.index(AFTER_THE_CLUSTER) if runs_all(config) else len(order), None)
+    return order.index(group if group in GROUPS else None)
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(config, items):
     config.hook.pytest_deselected(items=[item for item in items if not is_wanted(item)])
@@ -68,8 +77,7 @@ def pytest_collection_modifyitems(config, items):
     for item in items:
         group, is_last = group_of(item), bool(item.get_closest_marker("spoils_the_server"))
         item.add_marker(pytest.mark.xdist_group(group))
-        rank = list(GROUPS).index(group) if group in GROUPS else len(GROUPS)
-        places[item] = rank, group, item.path.parent, is_last, len(places)
+        places[item] = rank_of(group, config), group, item.path.parent, is_last, len(places)
     yield
     items.sort(key=places.get)
 

@@ -7,7 +7,8 @@ from playwright.sync_api import expect, sync_playwright
 from tests.browser.screens import LAPTOP
 from tests.server import PASSWORD, serving
 
-expect.set_options(timeout=20_000)
+# How long a test waits before it gives up, beside three other workers. It is no promise of speed.
+expect.set_options(timeout=40_000)
 
 # Notes what the page sends to the speaker and the motor, and passes it on.
 LISTEN = """

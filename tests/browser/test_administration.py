@@ -74,7 +74,7 @@ def test_a_busy_server_pauses_the_wall_and_says_so(central, visit):
     finally:
         for each in workers:
             each.resume()
-    expect(trace).to_have_text("ECG1 mV", timeout=40_000)
+    expect(trace).to_have_text("ECG1 mV")
 
 
 def test_the_apis_reference_opens_under_the_content_policy(central, visit):

@@ -32,7 +32,7 @@ def test_an_alarm_goes_from_a_packs_frames_to_a_phone_and_back_to_the_console(ce
         central.sight(tag, zone)
     pack.extra = pack.extra | {"spo2": 86}
     call = near.locator(".call")
-    expect(button(call, "Respond")).to_be_in_viewport(timeout=30_000)
+    expect(button(call, "Respond")).to_be_in_viewport()
     for text in (HOSTILE_NAME, "Low SpO2", "Waiting area", "86"):
         expect(call).to_contain_text(text)
     expect(button(far, "Respond")).to_have_count(0)

@@ -33,7 +33,7 @@ def enrol_by_keyboard(page, pack):
 def take_an_alarm(page, pack):
     pack.extra = pack.extra | {"spo2": 85}
     card = page.locator("alarm-list .alarm").filter(has_text="Low SpO2")
-    expect(card).to_contain_text("!!", timeout=30_000)
+    expect(card).to_contain_text("!!")
     wait_for_sound(page, ringing=True)
     button(page, "Pause sound").click()
     wait_for_sound(page, ringing=False)
@@ -89,8 +89,14 @@ def review(page):
     expect(page.locator("period-replay")).to_contain_text(re.compile(r"not live \d"))
     page.get_by_role("slider", name="Moment").press("End")
     expect(page.get_by_role("region", name="Patients at that moment")).to_contain_text(HOSTILE_NAME)
-    button(page, "Previous alarm").click()
-    expect(page.get_by_role("region", name="Alarms at that moment")).to_contain_text("Low SpO2")
+    then = page.get_by_role("region", name="Alarms at that moment")
+    # On a crowded machine the server may since have raised an alarm about itself. Only those are passed over.
+    for _ in range(5):
+        button(page, "Previous alarm").click()
+        expect(then).to_contain_text(re.compile("Low SpO2|System"))
+        if "Low SpO2" in then.inner_text():
+            break
+    expect(then).to_contain_text("Low SpO2")
     assert_accessible(page)
     link(page, "Report").click()
     table = page.get_by_role("region", name="Alarms by kind")

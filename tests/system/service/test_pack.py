@@ -53,7 +53,6 @@ def board_playing(mv):
     return SerialDevice(0.1, lambda n: b"\n" * (n == 0) + b"".join(lines[25 * n : 25 * n + 25]))
 
 
-@pytest.mark.timeout(400)
 @pytest.mark.drill
 def test_a_recording_played_as_a_serial_device_outlasts_two_minutes_without_network(central, tmp_path):
     cable, computer = Cable(central.port), Computer(central, tmp_path)
