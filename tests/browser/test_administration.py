@@ -67,8 +67,10 @@ def test_a_busy_server_pauses_the_wall_and_says_so(central, visit):
     expect(trace).to_have_text("ECG1 mV")
     workers = [central.child(f"analysis-{n}") for n in (1, 2)]
     try:
-        for each in workers:
-            each.suspend()
+        # A worker that froze while it held SQLite's write lock would stop the sweeper too.
+        with central.locked_database():
+            for each in workers:
+                each.suspend()
         expect(page.get_by_text("it has paused the wall of traces")).to_be_visible()
         expect(trace).to_contain_text("ECG: paused")
     finally:

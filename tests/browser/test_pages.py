@@ -142,7 +142,8 @@ def test_the_map_tells_of_no_site_a_lost_tag_and_a_failed_part_and_starts_afresh
 
 
 def test_an_ended_login_is_announced(central, visit):
-    page = visit(central, "/", "nurse", tolerate=NO_SOCKET)
+    # A read that is under way as the login ends is refused.
+    page = visit(central, "/", "nurse", tolerate=(NO_SOCKET, f"{REFUSAL}01"))
     other_tab = page.context.new_page()
     other_tab.goto(central.url + "/m/")
     link(other_tab, "Me").click()
