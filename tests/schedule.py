@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from tests.browser.lag import LAG_SCRIPTS
 from tests.cluster import CAN_CLUSTER
 
 # A test is in the first group that matches its id, and otherwise in one with the rest of its file.
@@ -39,6 +40,7 @@ def pytest_addoption(parser):
         action="store_true",
         help="as --all, with the slow tests on both `serve` and a cluster",
     )
+    parser.addoption("--lag", choices=LAG_SCRIPTS, help="hold these back in the browser tests, to find races")
 
 
 def runs_all(config):

@@ -4,6 +4,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.browser.lag import LAG_SCRIPTS
 from tests.browser.screens import LAPTOP
 from tests.server import PASSWORD, serving
 
@@ -80,7 +81,7 @@ def chromium():
 
 
 @pytest.fixture
-def visit(chromium):
+def visit(chromium, pytestconfig):
     """Log in on a page. The test fails if the page logs an error or asks another host for anything.
 
     `tolerate` is the start of an error that the test provokes on purpose. With no `username` nobody logs in.
@@ -94,7 +95,9 @@ def visit(chromium):
 
         contexts.append(chromium.new_context(viewport=viewport))
         context, own = contexts[-1], (central.url, "data:", f"blob:{central.url}")
-        context.add_init_script(LISTEN + DRAW_LESS_OFTEN)
+        context.add_init_script(
+            LISTEN + DRAW_LESS_OFTEN + LAG_SCRIPTS.get(pytestconfig.getoption("--lag"), "")
+        )
         context.on("console", note_error)
         context.on("weberror", lambda failure: faults.append(f"{failure.error} {failure.error.stack}"))
         context.on("request", lambda sent: sent.url.startswith(own) or faults.append(sent.url))

@@ -2,6 +2,7 @@
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
 
 WALL = {"width": 1920, "height": 1080}
 LAPTOP = {"width": 1366, "height": 768}
@@ -28,6 +29,12 @@ def link(scope, name):
 
 def roster_row(page, name):
     return page.locator("patient-roster tbody tr").filter(has_text=name)
+
+
+def start_shift(phone):
+    """A phone rings only once it has heard from the server that its shift has begun."""
+    button(phone, "Start shift").click()
+    expect(phone.locator("#shift-state")).to_have_text("On shift")
 
 
 def wait_for_sound(page, *, ringing):

@@ -9,6 +9,7 @@ from tests.browser.screens import (
     button,
     link,
     roster_row,
+    start_shift,
     wait_for_sound,
     wait_for_trace,
 )
@@ -22,7 +23,7 @@ def test_an_alarm_goes_from_a_packs_frames_to_a_phone_and_back_to_the_console(ce
     console = visit(central, "/", "nurse")
     near, far = (visit(central, "/m/", username, PHONE) for username in ("near", "far"))
     for phone in (near, far):
-        button(phone, "Start shift").click()
+        start_shift(phone)
     expect(console.get_by_text("Phone on")).to_have_count(2)
     roster_row(console, HOSTILE_NAME).click()
     wait_for_trace(console.locator("patient-summary [channel=ecg]"))

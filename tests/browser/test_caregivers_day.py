@@ -11,6 +11,7 @@ from tests.browser.screens import (
     button,
     link,
     roster_row,
+    start_shift,
     wait_for_sound,
     wait_for_trace,
 )
@@ -30,7 +31,7 @@ def test_a_caregivers_day(central, visit, size):
     central.enrol("Quiet neighbour")
     pack = central.add_pack().start()
     phone = visit(central, "/m/", username, size, tolerate=REFUSAL)
-    button(phone, "Start shift").click()
+    start_shift(phone)
     link(phone, "Me").click()
     button(phone, "Hallway").click()
     expect(phone.get_by_role("heading", name="Where I am")).to_contain_text("Hallway")

@@ -13,12 +13,18 @@ from tests.browser.screens import (
     button,
     link,
     roster_row,
+    start_shift,
     wait_for_sound,
     wait_for_trace,
 )
 from tests.server import SITE, ZONES
 
 NO_SOCKET = "WebSocket connection to"
+# A page starts afresh after 4 s of silence. With no timer that long, only a gap can make it do so.
+BEAR_SILENCE = """{
+    const plain = setTimeout;
+    window.setTimeout = (action, ms) => (ms >= 4000 ? 0 : plain(action, ms));
+}"""
 
 
 def test_a_child_is_enrolled_after_a_signal_check_then_looked_after_and_discharged(central, visit):
@@ -125,6 +131,7 @@ def test_the_map_tells_of_no_site_a_lost_tag_and_a_failed_part_and_starts_afresh
         send(1, "snapshot", me=me, state={})
 
     page.route_web_socket("**/ws/events/", greet)
+    page.add_init_script(BEAR_SILENCE)
     page.reload()
     expect(page.get_by_text("no floor plan yet")).to_be_visible()
 
@@ -137,8 +144,8 @@ def test_the_map_tells_of_no_site_a_lost_tag_and_a_failed_part_and_starts_afresh
     expect(page.locator("map-lists")).to_contain_text("Lost 5 min ago, was in Hallway")
 
     send(5, "event", changes={})
-    expect(page.get_by_text("no floor plan yet")).to_be_visible(timeout=3000)
-    assert len(sockets) > 1
+    expect(page.get_by_text("no floor plan yet")).to_be_visible()
+    assert len(sockets) == 2
 
 
 def test_an_ended_login_is_announced(central, visit):
@@ -158,7 +165,7 @@ def test_pages_that_lose_the_server_say_so_blank_their_values_and_recover(centra
     central.enrol("Steady patient")
     console, floor = (visit(central, path, "nurse", tolerate=NO_SOCKET) for path in ("/", "/map/"))
     phone = visit(central, "/m/", "nurse", PHONE, tolerate=NO_SOCKET)
-    button(phone, "Start shift").click()
+    start_shift(phone)
     console.keyboard.press("a")  # A browser keeps an untouched page silent.
     readings = [roster_row(page, "Steady").locator("[data-field=spo2]") for page in (console, phone)]
     banners = [page.get_by_text("No connection to the server.") for page in (console, floor, phone)]

@@ -5,7 +5,7 @@ import sys
 import numpy as np
 from playwright.sync_api import expect
 
-from tests.browser.screens import HOSTILE_NAME, PHONE, assert_accessible, button, roster_row
+from tests.browser.screens import HOSTILE_NAME, PHONE, assert_accessible, button, roster_row, start_shift
 from tests.server import ROOT, wait_until
 
 # What a shard's commit does for a pause that is over at once, and for an overruled alarm.
@@ -41,7 +41,7 @@ def test_an_alarms_strip_is_on_the_phone_the_card_and_the_past_alarms(central, v
     pack.record(backlog_s=18)
     pack.start()
     console, phone = visit(central, "/", "nurse"), visit(central, "/m/", "nurse", PHONE)
-    button(phone, "Start shift").click()
+    start_shift(phone)
     roster_row(console, HOSTILE_NAME).click()
     history = console.locator("alarm-history")
     expect(history).to_contain_text("None.")
