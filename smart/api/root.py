@@ -36,7 +36,7 @@ from smart.api import (
     staff,
 )
 from smart.core.errors import Refused
-from smart.core.schemas import explain
+from smart.core.invalid import Invalid
 from tracking.errors import TrackingError
 
 # Swagger UI styles its own elements.
@@ -90,13 +90,13 @@ for _module in _OPERATION_PREFIXES:
     api.add_router("", _module.router)
 
 
-def _answer(request: HttpRequest, status: int, detail: str) -> HttpResponse:
-    return api.create_response(request, {"detail": detail}, status=status)
+def _answer(request: HttpRequest, status: int, detail: str, **more: Any) -> HttpResponse:
+    return api.create_response(request, {"detail": detail, **more}, status=status)
 
 
 @api.exception_handler(Refused)
 def _refused(request: HttpRequest, error: Refused) -> HttpResponse:
-    return _answer(request, error.status, str(error))
+    return _answer(request, error.status, str(error), **error.more)
 
 
 @api.exception_handler(TrackingError)
@@ -106,7 +106,8 @@ def _refused_by_tracking(request: HttpRequest, error: TrackingError) -> HttpResp
 
 @api.exception_handler(ValidationError)
 def _invalid(request: HttpRequest, error: ValidationError) -> HttpResponse:
-    return _answer(request, 422, explain(error.errors))
+    invalid = Invalid(error.errors)
+    return _answer(request, 422, str(invalid), **invalid.more)
 
 
 @api.exception_handler(HttpError)

@@ -9,8 +9,8 @@ import analysis
 from smart.core.alarm_limits import limits_for
 from smart.core.changes import announce, audit
 from smart.core.errors import Conflict, Refused
+from smart.core.invalid import Invalid
 from smart.core.models import StoredSettings
-from smart.core.schemas import explain
 from smart.core.site_settings import SiteSettings
 from smart.patients.queries import enrolled
 from tracking.actions import load_site
@@ -24,7 +24,7 @@ def change_settings(values: dict[str, Any], *, actor: str) -> SiteSettings:
     try:
         changed = SiteSettings(**(stored.changed | values))
     except ValidationError as error:
-        raise Refused(explain(error.errors())) from error
+        raise Invalid(error.errors()) from error
     try:
         analysis.check_choice(*changed.analysis_choice)
     except ValueError as error:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Generic, TypeVar
 from django.db.models import QuerySet
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints
 
+from smart.core.edits import Was
 from smart.core.long_work import Queue, leave_web
 
 _T = TypeVar("_T")
@@ -39,6 +40,15 @@ class Body(BaseModel):
     model_config = ConfigDict(coerce_numbers_to_str=True, allow_inf_nan=False)
 
 
+class Edit(Body):
+    """The changes to a record that two people may edit at once."""
+
+    was: Was = None
+
+    def changes(self) -> dict[str, Any]:
+        return self.model_dump(exclude={"was"}, exclude_unset=True)
+
+
 class Page(BaseModel, Generic[_T]):
     items: list[_T]
     count: int
@@ -54,12 +64,15 @@ class Paging(BaseModel):
         return {"items": list(show(list(rows[self.offset : self.offset + self.limit]))), "count": count}
 
 
+def field_of(error: Mapping[str, Any]) -> str:
+    return ".".join(str(step) for step in error["loc"] if step not in ("body", "query", "path"))[:80]
+
+
 def explain(errors: Sequence[Mapping[str, Any]]) -> str:
     """Turn pydantic's errors into a sentence that names each field."""
 
     def one(error: Mapping[str, Any]) -> str:
-        field = ".".join(str(step) for step in error["loc"] if step not in ("body", "query", "path"))
-        message = error["msg"].removeprefix("Value error, ")
-        return f"{field[:80]}: {message}" if field else message
+        field, message = field_of(error), error["msg"].removeprefix("Value error, ")
+        return f"{field}: {message}" if field else message
 
     return "; ".join(one(error) for error in errors[:_MAX_ERRORS_TOLD])

@@ -8,8 +8,8 @@ from pydantic import ValidationError
 
 from smart.core import clock
 from smart.core.changes import audit
-from smart.core.errors import Conflict, Refused
-from smart.core.schemas import explain
+from smart.core.errors import Conflict
+from smart.core.invalid import Invalid
 from smart.integrations.models import Link, Registration
 from smart.integrations.settings import ESPRESENSE, HL7_IN, KINDS, WEBHOOK
 
@@ -25,7 +25,7 @@ def change_link(kind: str, settings: dict[str, Any], *, enabled: bool, actor: st
     try:
         link.settings = KINDS[kind].model_validate(given).model_dump() if enabled or given else {}
     except ValidationError as error:
-        raise Refused(explain(error.errors())) from error
+        raise Invalid(error.errors()) from error
     link.enabled, link.revision = enabled, link.revision + 1
     link.problem, link.problem_since_s, link.worked_s = "", None, None
     link.held_until_s = max(link.held_until_s, clock.now_s() + _STARTING_S)

@@ -1,6 +1,7 @@
 // Buttons and forms that call the server: one call at a time, and a failure is always shown.
 
 import { setText } from "./dom.js";
+import { clearFailure, showFailure } from "./form-failures.js";
 
 const NOTICE_MS = 8000;
 let noticeTimer;
@@ -18,14 +19,14 @@ async function attempt(control, action, report) {
   try {
     await action();
   } catch (error) {
-    report(error.message);
+    report(error);
   } finally {
     control.removeAttribute("aria-busy");
   }
 }
 
 export function onPress(button, action) {
-  button.addEventListener("click", () => attempt(button, action, notify));
+  button.addEventListener("click", () => attempt(button, action, ({ message }) => notify(message)));
 }
 
 /** A form's enabled fields by name. An empty one is null. */
@@ -46,12 +47,11 @@ export function withoutNulls(values) {
 
 /** A refusal is shown in the form, which keeps what was typed. */
 export function onSubmit(form, action) {
-  const error = form.querySelector(".error");
-  form.addEventListener("reset", () => setText(error, ""));
+  form.addEventListener("reset", () => clearFailure(form));
   form.addEventListener("submit", (event) => {
     event.preventDefault();
-    setText(error, "");
-    attempt(form, () => action(formValues(form)), (message) => setText(error, message));
+    clearFailure(form);
+    attempt(form, () => action(formValues(form)), (error) => showFailure(form, error));
   });
 }
 

@@ -1,3 +1,5 @@
+import { Refusal } from "./refusal.js";
+
 const TIMEOUT_MS = 10_000;
 const UPLOAD_TIMEOUT_MS = 120_000;
 
@@ -25,5 +27,5 @@ export async function api(method, path, body) {
   const answer = await response.json().catch(() => null);
   if (response.ok) return answer;
   if (response.status === 401) throw new Error("Your login has ended. Log in again.");
-  throw new Error(typeof answer?.detail === "string" ? answer.detail : `The server refused (${response.status}).`);
+  throw new Refusal(response.status, answer);
 }
