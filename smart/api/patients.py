@@ -9,8 +9,9 @@ from smart.access.calls import actor_of, allow
 from smart.access.rules import Who
 from smart.care import erasing, patients
 from smart.core.alarm_limits import LimitChanges
+from smart.core.edits import Was
 from smart.core.long_work import Queue, leave_web
-from smart.core.schemas import Body, Label, Name, Page, Paging, Text
+from smart.core.schemas import Body, Edit, Label, Name, Page, Paging, Text
 from smart.patients.models import Patient
 from smart.patients.queries import enrolled, get_patient
 from smart.shown.patients import PatientOut, show_patients
@@ -36,7 +37,21 @@ class Details(Body):
         return _SEX_SPELLINGS.get(sex.lower(), sex.lower()) if isinstance(sex, str) else sex
 
 
-class Enrolment(Details):
+class NumberCheck(Body):
+    ask_if_number_shared: bool = Field(
+        False, description="Answer 409, with `question`, if another enrolled patient has the hospital number."
+    )
+
+
+class DetailChanges(Details, NumberCheck, Edit):
+    pass
+
+
+class OwnLimitChanges(LimitChanges):
+    was: Was = None
+
+
+class Enrolment(Details, NumberCheck):
     # A misspelt field, such as a child's age, must not be dropped in silence.
     model_config = Body.model_config | {"extra": "forbid"}
 
@@ -54,7 +69,7 @@ class Standby(Body):
     minutes: float = Field(30, gt=0, le=240)
 
 
-class Status(Body):
+class Status(Edit):
     status: Literal["monitored", "expectant", "dead"]
 
 
@@ -76,10 +91,11 @@ def list_patients(
 
 @router.post("/patients", response=PatientOut, auth=allow(Who.CLINICAL))
 def enrol(request: HttpRequest, body: Enrolment) -> PatientOut:
-    details = body.model_dump(exclude={"pack", "age"}, exclude_none=True)
+    details = body.model_dump(exclude={"pack", "age", "ask_if_number_shared"}, exclude_none=True)
     if body.age is not None:
         details.setdefault("age_years", body.age)
-    return _shown(patients.enrol(details, body.pack, actor=actor_of(request).name))
+    asks, actor = body.ask_if_number_shared, actor_of(request).name
+    return _shown(patients.enrol(details, body.pack, ask_if_number_shared=asks, actor=actor))
 
 
 @router.get(_ONE, response=PatientOut, auth=allow(Who.CLINICAL))
@@ -88,9 +104,12 @@ def read_patient(request: HttpRequest, patient_id: int) -> PatientOut:
 
 
 @router.patch(_ONE, response=PatientOut, auth=allow(Who.CLINICAL))
-def update_details(request: HttpRequest, patient_id: int, body: Details) -> PatientOut:
-    details = body.model_dump(exclude_unset=True)
-    return _shown(patients.update_details(patient_id, details, actor=actor_of(request).name))
+def update_details(request: HttpRequest, patient_id: int, body: DetailChanges) -> PatientOut:
+    details = body.model_dump(include=set(Details.model_fields), exclude_unset=True)
+    asks, actor = body.ask_if_number_shared, actor_of(request).name
+    return _shown(
+        patients.update_details(patient_id, details, was=body.was, ask_if_number_shared=asks, actor=actor)
+    )
 
 
 @router.delete(_ONE, response={204: None}, auth=allow(Who.ADMINISTRATOR))
@@ -103,6 +122,13 @@ def erase(request: HttpRequest, patient_id: int) -> None:
 @router.put(f"{_ONE}/limits", response=PatientOut, auth=allow(Who.CLINICAL))
 def set_limits(request: HttpRequest, patient_id: int, body: LimitChanges) -> PatientOut:
     return _shown(patients.set_limits(patient_id, body.given(), actor=actor_of(request).name))
+
+
+@router.patch(f"{_ONE}/limits", response=PatientOut, auth=allow(Who.CLINICAL))
+def change_limits(request: HttpRequest, patient_id: int, body: OwnLimitChanges) -> PatientOut:
+    """A limit that is left out stays as it is, and null gives the one for the patient's age."""
+    changes = body.model_dump(exclude={"was"}, exclude_unset=True)
+    return _shown(patients.change_limits(patient_id, changes, was=body.was, actor=actor_of(request).name))
 
 
 @router.post(f"{_ONE}/alarms-off", response=PatientOut, auth=allow(Who.CLINICAL))
@@ -128,7 +154,7 @@ def end_standby(request: HttpRequest, patient_id: int) -> PatientOut:
 
 @router.post(f"{_ONE}/status", response=PatientOut, auth=allow(Who.CLINICAL))
 def set_status(request: HttpRequest, patient_id: int, body: Status) -> PatientOut:
-    return _shown(patients.set_status(patient_id, body.status, actor=actor_of(request).name))
+    return _shown(patients.set_status(patient_id, body.status, was=body.was, actor=actor_of(request).name))
 
 
 @router.post(f"{_ONE}/swap-pack", response=PatientOut, auth=allow(Who.STAFF))
@@ -144,3 +170,10 @@ def take_off_pack(request: HttpRequest, patient_id: int) -> PatientOut:
 @router.post(f"{_ONE}/discharge", response=PatientOut, auth=allow(Who.CLINICAL))
 def discharge(request: HttpRequest, patient_id: int) -> PatientOut:
     return _shown(patients.discharge(patient_id, actor=actor_of(request).name))
+
+
+@router.post(f"{_ONE}/readmit", response=PatientOut, auth=allow(Who.CLINICAL))
+def readmit(request: HttpRequest, patient_id: int, body: NumberCheck | None = None) -> PatientOut:
+    """Undoes a discharge. They get their pack back, unless somebody else has had it since."""
+    asks, actor = bool(body and body.ask_if_number_shared), actor_of(request).name
+    return _shown(patients.undo_discharge(patient_id, ask_if_number_shared=asks, actor=actor))

@@ -6,27 +6,36 @@ from typing import Any
 from django.db import transaction
 
 from smart.calling import actions as alarms
+from smart.care import hospital_numbers
 from smart.care.wearings import fit_packs
 from smart.core import clock, site_settings
+from smart.core.alarm_limits import LimitChanges
 from smart.core.attempts import do_all_that_can_be
 from smart.core.changes import SYSTEM, announce, audit
+from smart.core.edits import Values, check_not_changed_meanwhile, with_old_values
 from smart.core.errors import Conflict, Refused
 from smart.core.write_lock import lock_ward
 from smart.incidents import roster
 from smart.integrations import registrations
-from smart.patients.models import Patient
+from smart.patients.models import Absence, Patient
 from smart.patients.queries import get_patient
 
 HOSPITAL = "HL7"
 MAX_AGE_YEARS = 125
+# A discharge ends the wearing a moment before it ends the visit.
+_SAME_ACTION_S = 1.0
 _DETAIL_FIELDS = {"name": "name", "birth_date": "birth_date", "age_years": "stated_age_years", "esi": "esi"}
 
 
 @transaction.atomic
-def enrol(details: dict[str, Any], pack_number: str | None = None, *, actor: str) -> Patient:
+def enrol(
+    details: dict[str, Any], pack_number: str | None = None, *, ask_if_number_shared: bool = False, actor: str
+) -> Patient:
     """Without a pack the patient is on the list, but nothing watches them until `swap_pack` fits one."""
     patient = Patient(enrolled_s=clock.now_s())
     set_details(patient, details)
+    if ask_if_number_shared:
+        hospital_numbers.ask_if_shared(patient)
     patient.save()
     if pack_number is not None:
         fit_packs([(patient, pack_number)])
@@ -37,11 +46,22 @@ def enrol(details: dict[str, Any], pack_number: str | None = None, *, actor: str
 
 
 @transaction.atomic
-def update_details(patient_id: int, details: dict[str, Any], *, actor: str) -> Patient:
+def update_details(
+    patient_id: int,
+    details: dict[str, Any],
+    *,
+    was: Values | None = None,
+    ask_if_number_shared: bool = False,
+    actor: str,
+) -> Patient:
     patient = get_patient(patient_id, lock=True)
+    before = details_of(patient)
+    check_not_changed_meanwhile(before, as_json(details), was)
     set_details(patient, details)
     patient.limits(site_settings.current(), strict=True)
-    _save_on_roster(patient, actor, "update_details", as_json(details))
+    if ask_if_number_shared and patient.record_number != before["record_number"] and not patient.discharged_s:
+        hospital_numbers.ask_if_shared(patient)
+    _save_on_roster(patient, actor, "update_details", with_old_values(as_json(details), before))
     _take_registration(patient)
     return patient
 
@@ -55,10 +75,21 @@ def set_limits(patient_id: int, own_limits: dict[str, Any], *, actor: str) -> Pa
 
 
 @transaction.atomic
+def change_limits(patient_id: int, changes: Values, *, was: Values | None = None, actor: str) -> Patient:
+    """None takes one of the patient's own limits away. Those that are not named stay."""
+    own = LimitChanges(**_present(patient_id).own_limits).model_dump()
+    check_not_changed_meanwhile(own, changes, was)
+    return set_limits(patient_id, LimitChanges(**{**own, **changes}).given(), actor=actor)
+
+
+@transaction.atomic
 def switch_alarms_off(patient_id: int, duration_s: float, *, actor: str) -> Patient:
     patient = _present(patient_id)
+    before = {"until": patient.alarms_off_until_s}
     patient.alarms_off_until_s = clock.now_s() + duration_s
-    return _save_silence(patient, actor, "alarms_off", {"until": patient.alarms_off_until_s})
+    return _save_silence(
+        patient, actor, "alarms_off", with_old_values({"until": patient.alarms_off_until_s}, before)
+    )
 
 
 @transaction.atomic
@@ -71,10 +102,9 @@ def switch_alarms_on(patient_id: int, *, actor: str) -> Patient:
 @transaction.atomic
 def start_standby(patient_id: int, reason: str, duration_s: float, *, actor: str) -> Patient:
     patient = _present(patient_id)
+    before = _standby_of(patient)
     patient.standby_until_s, patient.standby_reason = clock.now_s() + duration_s, reason
-    return _save_silence(
-        patient, actor, "start_standby", {"reason": reason, "until": patient.standby_until_s}
-    )
+    return _save_silence(patient, actor, "start_standby", with_old_values(_standby_of(patient), before))
 
 
 @transaction.atomic
@@ -85,10 +115,12 @@ def end_standby(patient_id: int, *, actor: str) -> Patient:
 
 
 @transaction.atomic
-def set_status(patient_id: int, status: str, *, actor: str) -> Patient:
+def set_status(patient_id: int, status: str, *, was: Values | None = None, actor: str) -> Patient:
     patient = _present(patient_id)
+    before = {"status": patient.status}
+    check_not_changed_meanwhile(before, {"status": status}, was)
     patient.status = status
-    return _save_silence(patient, actor, "set_status", {"status": status})
+    return _save_silence(patient, actor, "set_status", with_old_values({"status": status}, before))
 
 
 @transaction.atomic
@@ -129,16 +161,37 @@ def discharge(patient_id: int, *, actor: str) -> Patient:
 
 
 @transaction.atomic
+def undo_discharge(patient_id: int, *, ask_if_number_shared: bool = False, actor: str) -> Patient:
+    """They get back the pack that they wore when they left, unless somebody else has had it since."""
+    patient = get_patient(patient_id, lock=True)
+    if ask_if_number_shared and patient.discharged_s is not None:
+        hospital_numbers.ask_if_shared(patient)
+    return readmit(patient_id, _pack_to_give_back(patient), actor=actor)
+
+
+@transaction.atomic
 def readmit(patient_id: int, pack_number: str | None = None, *, actor: str) -> Patient:
-    """Undo a discharge that was a mistake."""
     patient = get_patient(patient_id, lock=True)
     if patient.discharged_s is None:
         raise Conflict("This patient has not been discharged.")
     detail = {"discharged": patient.discharged_s, "pack": pack_number}
+    Absence.objects.create(
+        patient=patient, discharged_s=patient.discharged_s, readmitted_s=clock.now_s(), readmitted_by=actor
+    )
     patient.discharged_s, patient.standby_reason, patient.has_signals = None, "", True
     if pack_number is not None:
         fit_packs([(patient, pack_number)])
     return _save_on_roster(patient, actor, "readmit", detail)
+
+
+def _pack_to_give_back(patient: Patient) -> str | None:
+    if patient.discharged_s is None:
+        return None
+    worn = patient.wearings.filter(ended_s__gte=patient.discharged_s - _SAME_ACTION_S)
+    last = worn.select_related("pack").order_by("-id").first()
+    if last is None or last.pack.retired or last.pack.wearings.filter(id__gt=last.id).exists():
+        return None
+    return last.pack.number
 
 
 def fill_in_from_hospital(patient: Patient, details: dict[str, Any]) -> None:
@@ -180,12 +233,20 @@ def _take_registration(patient: Patient) -> None:
             patient.refresh_from_db()
 
 
+def details_of(patient: Patient) -> dict[str, Any]:
+    """As the API shows them."""
+    plain = ("name", "record_number", "birth_date", "age_group", "sex", "complaint", "esi")
+    return as_json({name: getattr(patient, name) for name in plain} | {"age_years": patient.told_age_years})
+
+
 def set_details(patient: Patient, details: dict[str, Any]) -> None:
     born = details.get("birth_date")
     # One day of slack, as the server's date may lag the nurse's.
     latest = date.fromtimestamp(clock.now_s()) + timedelta(days=1)
     if born and not latest - timedelta(days=366 * MAX_AGE_YEARS) <= born <= latest:
-        raise Refused(f"The birth date {born} is in the future or over {MAX_AGE_YEARS} years ago.")
+        raise Refused(
+            f"The birth date {born} is in the future or over {MAX_AGE_YEARS} years ago.", field="birth_date"
+        )
     if details.get("age_years") is not None and "birth_date" not in details:
         patient.birth_date = None
     if details.get("name", patient.name) != patient.name:
@@ -200,7 +261,11 @@ def set_details(patient: Patient, details: dict[str, Any]) -> None:
         else:
             setattr(patient, key, value or "")
     if not patient.name:
-        raise Refused("A patient needs a name.")
+        raise Refused("A patient needs a name.", field="name")
+
+
+def _standby_of(patient: Patient) -> dict[str, Any]:
+    return {"reason": patient.standby_reason, "until": patient.standby_until_s}
 
 
 def _remove_pack(patient: Patient) -> str | None:

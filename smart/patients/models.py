@@ -3,8 +3,10 @@ from datetime import date
 from django.db import models
 
 from analysis import Limits
-from smart.core.alarm_limits import CHILD_OF_UNKNOWN_AGE_YEARS, limits_for
+from smart.core.alarm_limits import ADULT_FROM_YEARS, CHILD_OF_UNKNOWN_AGE_YEARS, limits_for
 from smart.core.site_settings import SiteSettings
+
+_IN_MONTHS_UNDER_YEARS = 2
 
 
 class Patient(models.Model):
@@ -51,6 +53,18 @@ class Patient(models.Model):
         whole_months = 12 * (day.year - born.year) + day.month - born.month - (day.day < born.day)
         return max(0, whole_months) / 12
 
+    @property
+    def told_age_years(self) -> float | None:
+        """As people say it: whole years, but for an infant, whose age is told in months."""
+        if (years := self.age_years) is None:
+            return None
+        return round(years, 2) if years < _IN_MONTHS_UNDER_YEARS else int(years)
+
+    @property
+    def age_group(self) -> str | None:
+        is_child = self.stated_child if (years := self.age_years) is None else years < ADULT_FROM_YEARS
+        return None if is_child is None else "child" if is_child else "adult"
+
     def limits(self, site: SiteSettings, *, strict: bool = False) -> Limits:
         age_years = self.age_years
         if age_years is None and self.stated_child:
@@ -67,6 +81,15 @@ class Patient(models.Model):
         if self.status != self.Status.MONITORED or self.standby_until_s is not None:
             return False
         return lethal or self.alarms_off_until_s is None
+
+
+class Absence(models.Model):
+    """From a discharge until it was undone. The patient was on no list, and nobody watched them."""
+
+    patient = models.ForeignKey(Patient, on_delete=models.CASCADE, related_name="absences")
+    discharged_s = models.FloatField()
+    readmitted_s = models.FloatField()
+    readmitted_by = models.CharField(max_length=200)
 
 
 class Wearing(models.Model):

@@ -1,8 +1,10 @@
+from collections import defaultdict
 from collections.abc import Collection
 
 from django.db.models import QuerySet
 
 from smart.core.errors import NotFound
+from smart.core.rows import values_in_one_fetch
 from smart.core.write_lock import lock_ward
 from smart.patients.models import Patient, Wearing
 
@@ -23,3 +25,14 @@ def get_patient(patient_id: int, *, lock: bool = False) -> Patient:
 def current_wearings(patient_ids: Collection[int]) -> dict[int, Wearing]:
     wearings = Wearing.objects.filter(patient_id__in=patient_ids, ended_s=None).select_related("pack__tag")
     return {wearing.patient_id: wearing for wearing in wearings}
+
+
+def enrolled_with_numbers(record_numbers: Collection[str]) -> dict[str, list[Patient]]:
+    """Who has each of these hospital numbers, whatever its case. A number that nobody has is left out."""
+    holders = defaultdict(list)
+    wanted = {number.lower() for number in record_numbers if number}
+    # SQLite lowers only ASCII, so the numbers are compared here.
+    numbered = values_in_one_fetch(enrolled().exclude(record_number=""), "id", "record_number")
+    for patient in enrolled().filter(id__in=[id for id, number in numbered if number.lower() in wanted]):
+        holders[patient.record_number.lower()].append(patient)
+    return {number: holders[number.lower()] for number in record_numbers if number.lower() in holders}
