@@ -110,6 +110,9 @@ KINDS |= {
 }
 _UNKNOWN = AlarmKind("An alarm of an unknown kind", _HIGH)
 LETHAL_KINDS = [name for name, kind in KINDS.items() if kind.lethal]
+VITAL_SIGN_OF_KIND = {"spo2_low": "spo2", "pulse_low": "pulse", "pulse_high": "pulse"} | dict.fromkeys(
+    ("bradycardia", "tachycardia", "extreme_bradycardia", "extreme_tachycardia", "vtach"), "heart_rate"
+)
 KINDS_WITH_A_STRIP = frozenset(kind.value for kind in Kind if kind != Kind.BATTERY_LOW)
 
 

@@ -19,7 +19,7 @@ class Alarm(models.Model):
     """A condition with its repeats, and who is dealing with it.
 
     `cleared_s` follows the condition and `state` follows the people. One that is calling or accepted always
-    has a `due_s`.
+    has a `due_s`. The row says how things stand, and its `steps` say what happened.
     """
 
     State = State
@@ -43,6 +43,8 @@ class Alarm(models.Model):
     raised_s = models.FloatField()
     noticed_s = models.FloatField()
     cleared_s = models.FloatField(null=True)
+    # At `cleared_s` the watch ended, and the condition was never seen to.
+    stopped = models.BooleanField(default=False, db_default=False)
     late = models.BooleanField(default=False)
     # How often the condition has come, when it last did, and its worst value in the unit of its kind.
     count = models.PositiveIntegerField(default=1, db_default=1)
@@ -65,6 +67,7 @@ class Alarm(models.Model):
 
     closed_s = models.FloatField(null=True)
     closed_by = models.CharField(max_length=200, blank=True)
+    # The latest of each that was given.
     outcome = models.BooleanField(null=True)
     note = models.TextField(blank=True)
 
@@ -104,13 +107,36 @@ class Alarm(models.Model):
     def course(self) -> str:
         """Its repeats and its worst value in words, or nothing while there are neither."""
         words = [f"Came {self.count} times."] if self.count > 1 else []
-        if self.worst is not None and self.kind in MEASURES:
-            words.append(f"Worst: {MEASURES[Kind(self.kind)].in_words(self.worst)}.")
+        if self.worst_in_words:
+            words.append(f"Worst: {self.worst_in_words}.")
         return " ".join(words)
+
+    @property
+    def worst_in_words(self) -> str:
+        is_known = self.worst is not None and self.kind in MEASURES
+        return MEASURES[Kind(self.kind)].in_words(self.worst or 0) if is_known else ""
 
     @property
     def latches(self) -> bool:
         return self.traits.latches(has_called=self.round > 0, late=self.late, priority=self.priority)
+
+
+class Step(models.Model):
+    """One thing that happened to an alarm. Steps are only ever added, and their ids give their order.
+
+    `at_s` is when it happened, which for late frames is long before `noticed_s`.
+    """
+
+    alarm = models.ForeignKey(Alarm, on_delete=models.CASCADE, related_name="steps")
+    at_s = models.FloatField()
+    noticed_s = models.FloatField()
+    kind = models.CharField(max_length=20)
+    # Usernames: who did it, and whom it went to or was taken from. The names are those of that time.
+    by = models.CharField(max_length=200)
+    by_name = models.CharField(max_length=200, blank=True)
+    other = models.CharField(max_length=200, blank=True)
+    other_name = models.CharField(max_length=200, blank=True)
+    facts = models.JSONField(default=dict)
 
 
 class Call(models.Model):

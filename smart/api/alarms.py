@@ -6,6 +6,7 @@ from pydantic import BaseModel, Field
 
 from smart.access.calls import actor_of, allow, caregiver_of
 from smart.access.rules import WhenLocked, Who
+from smart.alarms import story
 from smart.alarms.models import OPEN_STATES, Alarm, Strip
 from smart.calling import responses
 from smart.calling.policy.answers import may_only_help
@@ -22,6 +23,7 @@ from smart.shown.alarms import (
     show_overruled,
     show_strip,
 )
+from smart.shown.steps import StepOut, show_steps
 from smart.shown.waveforms import answer_with_samples
 
 router = Router(tags=["alarms"])
@@ -99,6 +101,13 @@ def read_alarm(request: HttpRequest, alarm_id: int) -> AlarmOut:
     return _shown(alarm_id)
 
 
+@router.get(f"{_ONE}/responses", response=Page[StepOut], auth=allow(Who.STAFF))
+def list_responses(request: HttpRequest, alarm_id: int, paging: Query[Paging]) -> Any:
+    """The alarm's story, oldest first."""
+    steps = story.steps_by_alarm([_found(alarm_id).id])[alarm_id]
+    return paging.cut(story.in_order_of_time(steps), show_steps)
+
+
 @router.get(f"{_ONE}/strip", response=StripOut, auth=allow(Who.STAFF, WhenLocked.OWN_ALARM))
 def read_strip(request: HttpRequest, alarm_id: int, wanted: Query[StripChoice]) -> HttpResponse:
     strips = _found(alarm_id).strips.order_by("id")
@@ -165,5 +174,6 @@ def close_alarm(request: HttpRequest, alarm_id: int, body: Closing) -> AlarmOut:
     _check_may_take(request, alarm_id)
     _check_may_close(request, alarm_id)
     actor = actor_of(request).name
-    responses.close_alarm(alarm_id, outcome=body.outcome, note=body.note, actor=actor)
+    is_unsure = body.outcome is None and "outcome" in body.model_fields_set
+    responses.close_alarm(alarm_id, outcome=body.outcome, note=body.note, actor=actor, is_unsure=is_unsure)
     return _shown(alarm_id)

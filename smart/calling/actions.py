@@ -1,6 +1,6 @@
 """Puts what has happened through the policy, and stores what it decides. What people do is in `responses`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django.db import transaction
@@ -8,6 +8,7 @@ from django.db import transaction
 from smart.alarms import strips
 from smart.alarms.kinds import LETHAL_KINDS
 from smart.alarms.models import Alarm, OverruledAlarm, Strip
+from smart.alarms.states import Stop
 from smart.calling import loading, saving
 from smart.calling.policy import conditions, events
 from smart.calling.policy.decide import decide
@@ -71,11 +72,19 @@ def log_overruled(patient_id: int, kind: str, reason: str, *, at_s: float, late:
 
 
 def clear_technical_alarms(patient: Patient) -> None:
-    technical = [alarm for alarm in patient.alarms.filter(cleared_s=None) if alarm.traits.technical]
+    """The pack that they were about has been changed for another."""
+    stop_watching([alarm for alarm in patient.alarms.filter(cleared_s=None) if alarm.traits.technical])
+
+
+def stop_watching(alarms: Iterable[Alarm], *, at_s: float | None = None) -> None:
+    """Their patient's pack has been taken off, so nothing will show the end of these conditions."""
+    at_s = clock.now_s() if at_s is None else at_s
     report(
         [
-            events.ConditionEnded(patient.id, alarm.kind, clock.now_s(), from_backlog=alarm.from_backlog)
-            for alarm in technical
+            events.ConditionEnded(
+                each.patient_id, each.kind, at_s, from_backlog=each.from_backlog, stopped=Stop.PACK_OFF
+            )
+            for each in alarms
         ]
     )
 

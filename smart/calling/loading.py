@@ -116,6 +116,7 @@ def _patients(ids: set[int]) -> dict[int, ward.Patient]:
 
 def _staff(alarms: Collection[ward.Alarm], happened: Sequence[events.Event]) -> list[Caregiver]:
     named = {each.owner_id for each in alarms if each.owner_id}
+    named |= {call.caregiver_id for each in alarms for call in each.ringing()}
     named |= {each.caregiver_id for each in happened if isinstance(each, events.Answer)}
     named |= {each.colleague_id for each in happened if isinstance(each, events.Forward)}
     return list(Caregiver.objects.filter(Q(on_shift=True) | Q(id__in=named)).select_related("user", "tag"))

@@ -1,4 +1,4 @@
-"""Writes what the policy has decided, with its audit entries, strips, events and HL7 messages."""
+"""Writes what the policy has decided, with its steps, strips, events and HL7 messages."""
 
 from collections import defaultdict
 from typing import Any
@@ -6,11 +6,11 @@ from typing import Any
 from django.db.models import Model
 
 from smart.alarms import models, strips
+from smart.calling import recording
 from smart.calling.loading import ALARM_COLUMNS, CALL_COLUMNS
 from smart.calling.policy import ward
 from smart.calling.policy.decision import Decision
 from smart.core.changes import announce
-from smart.core.models import AuditEntry
 from smart.integrations import outbox
 
 
@@ -20,12 +20,7 @@ def save(before: ward.Ward, decision: Decision) -> dict[int, int]:
     changed = [each for each in alarms.values() if each != before.alarms.get(each.id)]
     stored_ids = _save_alarms(before, changed)
     _save_calls(before, changed, stored_ids)
-    AuditEntry.objects.bulk_create(
-        AuditEntry(
-            at_s=decision.now_s, actor=actor, action=action, subject=f"alarm:{stored_ids[id]}", detail=detail
-        )
-        for actor, action, id, detail in decision.notes
-    )
+    steps = recording.add_steps(decision, stored_ids)
     strips.order(
         [
             models.Strip(
@@ -40,11 +35,13 @@ def save(before: ward.Ward, decision: Decision) -> dict[int, int]:
     )
     told = [each for each in changed if _is_news(before.alarms.get(each.id), each)]
     groups = {stored_ids.get(each.group_id, each.group_id) for each in told if each.group_id}
-    announce("alarms", *groups | {stored_ids[each.id] for each in told})
-    announce(
-        "patients", *{each.patient_id for each in told if each.patient_id and each.id not in before.alarms}
-    )
-    outbox.note_alarms([stored_ids[each.id] for each in told])
+    retold = {step.alarm_id for step in steps}
+    announce("alarms", *groups | retold | {stored_ids[each.id] for each in told})
+    announce("unended_alarms", *(stored_ids[each.id] for each in told if _is_or_was_unended(before, each)))
+    # A page hears of no closed alarm, and reads its patient's past alarms again when it hears of the patient.
+    unheard = [each for each in told if each.id not in before.alarms or before.alarms[each.id].closed_s]
+    announce("patients", *{each.patient_id for each in unheard if each.patient_id})
+    outbox.note_alarms(sorted(retold | {stored_ids[each.id] for each in told}), steps)
     return stored_ids
 
 
@@ -98,6 +95,11 @@ def _is_news(old: ward.Alarm | None, new: ward.Alarm) -> bool:
     if old is None or old.calls != new.calls or new.state != models.Alarm.State.CALLING:
         return True
     return _changes(old, new, ALARM_COLUMNS).keys() != {"due_s"}
+
+
+def _is_or_was_unended(before: ward.Ward, alarm: ward.Alarm) -> bool:
+    both = (alarm, before.alarms.get(alarm.id, alarm))
+    return any(each.state == models.Alarm.State.CLOSED and each.cleared_s is None for each in both)
 
 
 def _values(thing: object, columns: list[str]) -> dict[str, Any]:

@@ -1,9 +1,14 @@
 """What the hospital is to be told. An alarm's message is queued in the transaction that changes the alarm."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any
 
-from smart.alarms.models import Alarm
+from smart.alarms import wording
+from smart.alarms.models import Alarm, Step
+from smart.alarms.states import StepKind
 from smart.core import broker, clock, counters
+from smart.core.actors import SYSTEM
 from smart.integrations.models import Link, Outgoing, Told
 from smart.integrations.pcd import control_id
 from smart.integrations.settings import HL7_OUT
@@ -14,14 +19,16 @@ from smart.recordings import vitals
 _MEASURES = ("heart_rate", "spo2", "pulse")
 _VITALS_KEPT_S = 3 * 86_400
 _COMPARED = ("state", "inactivation", "priority")
+_TOLD_STEPS = (StepKind.TOOK, StepKind.JOINED, StepKind.CLOSED, StepKind.RECALLED, StepKind.STOPPED)
 
 
-def note_alarms(alarm_ids: list[int]) -> None:
+def note_alarms(alarm_ids: list[int], new_steps: Sequence[Step]) -> None:
     if not alarm_ids or not Link.objects.filter(kind=HL7_OUT, enabled=True).exists():
         return
     alarms = list(Alarm.objects.filter(id__in=alarm_ids).order_by("id"))
     told = {each.alarm_id: each for each in Told.objects.filter(link_id=HL7_OUT, alarm_id__in=alarm_ids)}
-    news = [(alarm, told.get(alarm.id)) for alarm in alarms if _is_news(alarm, told.get(alarm.id))]
+    remarks = _remarks(new_steps)
+    news = [(each, told.get(each.id)) for each in alarms if _is_news(each, told.get(each.id), remarks[each.id])]
     # The write lock is held, so a message goes without its numbers sooner than wait for them.
     with broker.briefly():
         present = _present(patient_id__in=[alarm.patient_id for alarm, _ in news if alarm.patient_id])
@@ -31,7 +38,8 @@ def note_alarms(alarm_ids: list[int]) -> None:
             link_id=HL7_OUT,
             patient_id=alarm.patient_id,
             is_arrest=alarm.traits.lethal,
-            facts=_facts(alarm, before, present.get(alarm.patient_id or 0, {}), now_s),
+            facts=_facts(alarm, before, present.get(alarm.patient_id or 0, {}), now_s)
+            | {"remarks": remarks[alarm.id]},
             made_s=now_s,
         )
         for alarm, before in news
@@ -61,9 +69,21 @@ def note_vitals(now_s: float) -> None:
         )
 
 
-def _is_news(alarm: Alarm, told: Told | None) -> bool:
+def _remarks(steps: Sequence[Step]) -> dict[int, list[str]]:
+    """What the coded fields cannot say."""
+    remarks = defaultdict(list)
+    for step in steps:
+        if step.kind in _TOLD_STEPS and (step.kind, step.by) != (StepKind.CLOSED, SYSTEM):
+            remarks[step.alarm_id].append(wording.sentence(step))
+    return remarks
+
+
+def _is_news(alarm: Alarm, told: Told | None, remarks: list[str]) -> bool:
     now = _standing(alarm)
-    return any(told.facts[key] != now[key] for key in _COMPARED) if told else now["state"] != "inactive"
+    if told is None:
+        return now["state"] != "inactive"
+    has_repeated = told.facts.get("count", 1) != alarm.count
+    return bool(remarks) or has_repeated or any(told.facts[key] != now[key] for key in _COMPARED)
 
 
 def _facts(alarm: Alarm, told: Told | None, present: dict[str, Any], now_s: float) -> dict[str, Any]:
@@ -71,10 +91,12 @@ def _facts(alarm: Alarm, told: Told | None, present: dict[str, Any], now_s: floa
     phase = _phase(before, now)
     facts = now | {
         "phase": phase,
-        "at": {"start": alarm.raised_s, "end": alarm.cleared_s}.get(phase) or now_s,
+        "at": {"start": alarm.repeated_s or alarm.raised_s, "end": alarm.cleared_s}.get(phase) or now_s,
         "kind": alarm.kind,
         "title": alarm.traits.title,
         "reason": alarm.reason,
+        "course": alarm.course,
+        "stopped": alarm.stopped,
         "technical": alarm.traits.technical,
         "first": before and before["first"],
     }
@@ -96,11 +118,9 @@ def _standing(alarm: Alarm) -> dict[str, Any]:
     is_latched = alarm.latches and alarm.state != Alarm.State.CLOSED
     inactivation = {"calling": "enabled", "silenced": "alarm-paused"}.get(alarm.state, "alert-acknowledged")
     state = "active" if alarm.cleared_s is None else "latched" if is_latched else "inactive"
-    return {
-        "state": state,
-        "inactivation": "enabled" if state == "inactive" else inactivation,
-        "priority": alarm.priority,
-    }
+    if state == "inactive":
+        inactivation = "alarm-off" if alarm.stopped else "enabled"
+    return {"state": state, "inactivation": inactivation, "priority": alarm.priority, "count": alarm.count}
 
 
 def _phase(before: dict[str, Any] | None, now: dict[str, Any]) -> str:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from smart.alarms.kinds import VITAL_SIGN_OF_KIND
 from smart.integrations import hl7
 from smart.integrations.hl7 import escaped
 from smart.integrations.models import Outgoing
@@ -27,7 +28,6 @@ _MEASURES = {
     "spo2": (_mdc(150456, "PULS_OXIM_SAT_O2"), "1.2.1.1", _PERCENT),
     "pulse": (_mdc(149530, "PULS_OXIM_PULS_RATE"), "1.2.1.2", _PER_MINUTE),
 }
-_MEASURE_OF_KIND = {"spo2_low": "spo2", "pulse_low": "pulse", "pulse_high": "pulse"}
 # Any other kind goes as the general alarm, with its title as the text.
 _EVENTS = {
     "asystole": _mdc(199684, "EVT_ECG_ASYSTOLE"),
@@ -81,6 +81,7 @@ def message(outgoing: Outgoing, settings: Hl7Out) -> str:
             hl7.header(head, outgoing.made_s),
             _who(outgoing.patient, facts.get("zone") or "", settings) if outgoing.patient else "",
             hl7.segment("OBR", order),
+            *(hl7.segment("NTE", {1: n, 3: escaped(text)}) for n, text in enumerate(facts.get("remarks", ()), 1)),
             *(hl7.segment("OBX", {1: n} | row) for n, row in enumerate([monitor, *rows], 1)),
         ]
     )
@@ -113,8 +114,9 @@ def _measurement(name: str, value: int | None) -> _Row:
 
 
 def _alarm_rows(facts: dict[str, Any]) -> list[_Row]:
-    event, measure = _EVENTS.get(facts["kind"], _ALARM), _MEASURE_OF_KIND.get(facts["kind"], "heart_rate")
-    text = escaped(f"{facts['title']}. {facts['reason']}"[:199])
+    event, measure = _EVENTS.get(facts["kind"], _ALARM), VITAL_SIGN_OF_KIND.get(facts["kind"], "heart_rate")
+    stop = "Watch stopped; not seen to end." if facts.get("stopped") else ""
+    text = escaped(" ".join(filter(None, (f"{facts['title']}.", stop, facts["reason"], facts.get("course"))))[:199])
     if facts["technical"]:
         place, coded = "1.0.0.0", f"{event}^^^^^^{text}"
         rows: list[_Row] = [

@@ -5,11 +5,13 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from django.db import InterfaceError, OperationalError, transaction
+from django.db.models import Max
 
 from analysis import Kind
 from smart.alarms.kinds import ANALYSIS_FAILED, KINDS, NO_CONTACT
 from smart.alarms.models import Alarm
-from smart.calling.actions import LATE_AFTER_S, clear_alarm, log_overruled, report
+from smart.alarms.states import Stop
+from smart.calling.actions import LATE_AFTER_S, log_overruled, report, stop_watching
 from smart.calling.policy import events
 from smart.core.write_lock import lock_ward
 from smart.monitoring import in_hand
@@ -71,7 +73,8 @@ def end_alarms_that_outlast_their_packs(now_s: float) -> None:
         with transaction.atomic():
             lock_ward()
             if alarm := left_over.filter(id=alarm_id).first():
-                clear_alarm(alarm.patient_id, alarm.kind, at_s=now_s, from_backlog=alarm.from_backlog)
+                last = Wearing.objects.filter(patient=alarm.patient_id).aggregate(ended_s=Max("ended_s"))
+                stop_watching([alarm], at_s=last["ended_s"] or now_s)
 
 
 def _save_each_that_can_be(findings: Sequence[Finding], now_s: float) -> list[Finding]:
@@ -134,7 +137,10 @@ def _is_late(finding: Finding, now_s: float) -> bool:
 def _as_event(patient_id: int, finding: Finding, now_s: float) -> events.Event:
     kind, at_s, from_backlog = finding.kind, finding.at_s, finding.from_backlog
     if finding.says is Says.ENDED:
-        return events.ConditionEnded(patient_id, kind, at_s, from_backlog=from_backlog, worst=finding.worst)
+        stopped = Stop.HANDED_ON if finding.is_handed_on else None
+        return events.ConditionEnded(
+            patient_id, kind, at_s, from_backlog=from_backlog, worst=finding.worst, stopped=stopped
+        )
     return events.ConditionHolds(
         patient_id,
         kind,

@@ -34,6 +34,8 @@ class Finding(Struct, omit_defaults=True):
     repeated_s: float | None = None
     # It began in frames that were analysed before, so an alarm may have told of it already.
     is_seen_again: bool = False
+    # It has ended only in that its backlog has, and an alarm about the present tells the rest.
+    is_handed_on: bool = False
     failures: int = 0
     failed_s: float | None = None
 

@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 from django.conf import settings
-from django.db.models import Case, When
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBadRequest
 from django.shortcuts import render
 from django.views.decorators.cache import never_cache
@@ -13,24 +12,20 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 
 from smart.access.rules import Who
 from smart.access.views import page
-from smart.alarms.kinds import KINDS, LETHAL_KINDS
-from smart.alarms.models import Alarm
 from smart.chart.recording import recorded_runs
 from smart.chart.track import track_of
 from smart.core import clock
 from smart.core.changes import audit
 from smart.core.errors import NotFound
 from smart.core.schemas import explain
+from smart.pages.handover_alarms import alarms_to_print, strips_to_print
 from smart.patients.models import Patient
 from smart.patients.queries import get_patient
 from smart.shown.patients import show_patients
 
-_MOST_ALARMS = 30
 _MOST_NOTES = 100
 _MOST_PLACES = 15
-_MOST_STRIPS = 3
 _GAINS_MM_PER_MV = (2.5, 5, 10, 20)
-_TECHNICAL_KINDS = [name for name, kind in KINDS.items() if kind.technical]
 
 
 class _WantedStrip(BaseModel):
@@ -68,10 +63,10 @@ def handover(request: HttpRequest, patient_id: int) -> HttpResponse:
     context = _sheet(request, patient_id, "print_handover")
     patient: Patient = context["patient"]
     runs, track = recorded_runs(patient.id), track_of(patient)
-    alarms = _worst_alarms(patient)
+    alarms = alarms_to_print(patient)
     context |= {
-        "alarms": sorted(alarms, key=lambda alarm: alarm.raised_s),
-        "alarm_strips": _strips_to_print(alarms),
+        "alarms": sorted(alarms, key=lambda each: each.alarm.raised_s),
+        "alarm_strips": strips_to_print(alarms),
         "ecg_until_s": runs[-1][1] if runs else None,
         "notes": list(patient.notes.order_by("-id")[:_MOST_NOTES])[::-1],
         "note_count": patient.notes.count(),
@@ -101,19 +96,3 @@ def _age_in_words(years: float | None, group: str | None) -> str:
     if years is None:
         return f"{group.capitalize()}, age unknown" if group else "Age unknown"
     return f"{math.floor(12 * years + 0.1)} months" if years < 2 else f"{years:.0f} years"
-
-
-def _worst_alarms(patient: Patient) -> list[Alarm]:
-    """A hundred loose electrodes must not push one arrest off the page."""
-    rank = Case(When(kind__in=LETHAL_KINDS, then=0), When(kind__in=_TECHNICAL_KINDS, then=2), default=1)
-    alarms = patient.alarms.select_related("owner").order_by(rank, "-priority", "-raised_s")
-    return list(alarms[:_MOST_ALARMS])
-
-
-def _strips_to_print(worst_first: list[Alarm]) -> list[Alarm]:
-    """One of each kind, leaving out those judged false."""
-    by_kind: dict[str, Alarm] = {}
-    for alarm in worst_first:
-        if not alarm.traits.technical and alarm.outcome is not False and alarm.strips.exists():
-            by_kind.setdefault(alarm.kind, alarm)
-    return sorted(list(by_kind.values())[:_MOST_STRIPS], key=lambda alarm: alarm.raised_s)

@@ -3,22 +3,26 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
+from django.db.models import Q
 from pydantic import BaseModel
 
+from smart.alarms import story
 from smart.alarms.kinds import Priority
-from smart.alarms.models import Alarm
-from smart.chart.responses import Step, steps_by_alarm
+from smart.alarms.models import Alarm, Step
 from smart.core.errors import Refused
 from smart.incidents.models import Casualty, Triage
 from smart.patients.models import Patient, Wearing
 from smart.review.period import Period
 from smart.review.tracks import Leg, Tracks
+from smart.shown.steps import StepOut, show_steps
 from smart.staff.models import Caregiver
 from tracking import geo
 from tracking.models import Equipment, Site, Waypoint
 
 MAX_ALARMS = 5000
 MAX_WAYPOINTS = 200_000
+# No site can keep an alarm closed for longer while its condition goes on.
+_LONGEST_QUIET_S = 3600.0
 
 
 class Person(BaseModel):
@@ -35,7 +39,19 @@ class Person(BaseModel):
     colours: list[tuple[float, str]] = []
 
 
+class Phase(BaseModel):
+    """`holds` is whether the condition did."""
+
+    at: float
+    state: str
+    holds: bool
+    priority: str
+    reason: str
+
+
 class PastAlarm(BaseModel):
+    """`priority`, `reason` and `closed` are the last that it had. `phases` say how it stood at each moment."""
+
     id: int
     patient: int | None
     title: str
@@ -45,7 +61,8 @@ class PastAlarm(BaseModel):
     responded: float | None
     closed: float | None
     outcome: bool | None
-    steps: list[Step]
+    steps: list[StepOut]
+    phases: list[Phase]
 
 
 class Replay(BaseModel):
@@ -56,25 +73,33 @@ class Replay(BaseModel):
 
 
 def replay(period: Period) -> Replay:
-    alarms = list(period.touching(Alarm.objects.all(), "raised_s", "closed_s")[: MAX_ALARMS + 1])
+    since = period.model_copy(update={"start": period.start - _LONGEST_QUIET_S})
+    recent = since.touching(Alarm.objects.all(), "raised_s", "closed_s")
+    over = Q(closed_s__lte=period.start, cleared_s__lte=period.start)
+    alarms = list(recent.exclude(over)[: MAX_ALARMS + 1])
     if len(alarms) > MAX_ALARMS:
         raise Refused(f"The period has over {MAX_ALARMS:,} alarms. Choose a shorter one.")
     # Asked to sort them, SQLite would read every earlier alarm too.
     alarms.sort(key=lambda alarm: alarm.raised_s)
-    steps = steps_by_alarm(alarms)
-    shown = [
-        PastAlarm(
-            **vars(alarm) | {"priority": Priority(alarm.priority).name.lower()},
-            patient=alarm.patient_id,
-            title=alarm.traits.title,
-            raised=alarm.raised_s,
-            responded=alarm.responded_s,
-            closed=alarm.closed_s,
-            steps=steps[alarm.id],
-        )
-        for alarm in alarms
-    ]
+    steps = story.steps_by_alarm([alarm.id for alarm in alarms])
+    shown = [_past_alarm(alarm, steps[alarm.id]) for alarm in alarms]
     return Replay(start=period.start, end=period.end, people=_people(period), alarms=shown)
+
+
+def _past_alarm(alarm: Alarm, steps: list[Step]) -> PastAlarm:
+    return PastAlarm(
+        **vars(alarm) | {"priority": Priority(alarm.priority).name.lower()},
+        patient=alarm.patient_id,
+        title=alarm.traits.title,
+        raised=alarm.raised_s,
+        responded=alarm.responded_s,
+        closed=alarm.closed_s,
+        steps=show_steps(steps),
+        phases=[
+            Phase(**vars(each) | {"priority": Priority(each.priority).name.lower()}, at=each.from_s)
+            for each in story.phases(steps)
+        ],
+    )
 
 
 def _people(period: Period) -> list[Person]:
@@ -86,7 +111,8 @@ def _people(period: Period) -> list[Person]:
         points = [point for tag_id in {leg.tag_id for leg in legs} for point in waypoints[tag_id]]
         return Person(kind=kind, id=who.id, name=who.name, track=track, points=sorted(points))
 
-    patients = period.touching(Patient.objects.order_by("enrolled_s", "id"), "enrolled_s", "discharged_s")
+    visits = Patient.objects.filter(casualty__merged_into=None).order_by("enrolled_s", "id")
+    patients = period.touching(visits, "enrolled_s", "discharged_s")
     numbers = dict(
         Wearing.objects.filter(patient__in=patients).order_by("id").values_list("patient", "pack__number")
     )

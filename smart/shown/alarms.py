@@ -8,14 +8,19 @@ from django.db.models import F, QuerySet
 from pydantic import BaseModel
 
 from analysis import repeats
-from smart.alarms import relatives, strips
-from smart.alarms.kinds import GROUP_KINDS, KINDS, Priority
-from smart.alarms.models import Alarm, Call, OverruledAlarm, Strip
-from smart.alarms.states import Result
+from smart.alarms import relatives, story, strips
+from smart.alarms.kinds import GROUP_KINDS, KINDS, VITAL_SIGN_OF_KIND, Priority
+from smart.alarms.models import Alarm, Call, OverruledAlarm, Step, Strip
+from smart.alarms.states import Result, StepKind
 from smart.core import site_settings
+from smart.core.actors import SYSTEM
 from smart.core.rows import values_in_one_fetch
 from smart.core.site_settings import SiteSettings
+from smart.shown.steps import StepOut, show_steps
 from smart.shown.waveforms import EcgSegment, PlethSegment, show_segments
+
+
+_ANSWERS = (StepKind.TOOK, StepKind.JOINED, StepKind.CLOSED)
 
 
 class CallOut(BaseModel):
@@ -73,6 +78,8 @@ class AlarmOut(BaseModel):
     count: int
     repeated: float | None
     worst: float | None
+    worst_text: str
+    measure: str | None
     course: str
     covered_by: int | None
     patients: list[int]
@@ -82,6 +89,7 @@ class AlarmOut(BaseModel):
     raised: float
     noticed: float
     cleared: float | None
+    stopped: bool
     late: bool
     state: str
     escalated: bool
@@ -99,11 +107,17 @@ class AlarmOut(BaseModel):
     closed_by: str
     outcome: str | None
     note: str
+    answers: list[StepOut]
     strips: list[StripMoment]
 
 
 def all_alarms() -> QuerySet[Alarm]:
     return Alarm.objects.select_related("owner__user").order_by("id")
+
+
+def unended_alarms() -> QuerySet[Alarm]:
+    """Grave ones that have been closed, though their condition goes on."""
+    return all_alarms().filter(state=Alarm.State.CLOSED, due_s__isnull=False, priority=Priority.HIGH)
 
 
 def show_alarms(alarms: Iterable[Alarm]) -> list[AlarmOut]:
@@ -115,8 +129,10 @@ def show_alarms(alarms: Iterable[Alarm]) -> list[AlarmOut]:
         calls[call.alarm_id].append(call)
     moments = _strip_moments("alarm_id", [alarm.id for alarm in alarms])
     cover_ids = _cover_ids(alarms, rules)
+    answers = story.steps_by_alarm([alarm.id for alarm in alarms], of_kinds=_ANSWERS)
     return [
-        _show(alarm, calls[alarm.id], rules, moments[alarm.id], cover_ids.get(alarm.id)) for alarm in alarms
+        _show(each, calls[each.id], answers[each.id], rules, moments[each.id], cover_ids.get(each.id))
+        for each in alarms
     ]
 
 
@@ -190,10 +206,10 @@ def _of_group(group: Alarm) -> dict[str, Any]:
 
 
 def _show(
-    alarm: Alarm, calls: list[Call], rules: SiteSettings, moments: list[StripMoment], cover_id: int | None
+    alarm: Alarm, calls: list[Call], answers: list[Step], rules: SiteSettings, moments: list[StripMoment], cover_id: int | None
 ) -> AlarmOut:
     concerns_everyone = alarm.patient_id is None and alarm.priority == Priority.HIGH
-    is_held = alarm.state == Alarm.State.ACCEPTED
+    is_quiet = alarm.state in (Alarm.State.ACCEPTED, Alarm.State.CLOSED)
     in_words = {
         "priority": Priority(alarm.priority).name.lower(),
         "outcome": None if alarm.outcome is None else str(alarm.outcome).lower(),
@@ -204,6 +220,8 @@ def _show(
         **vars(alarm) | in_words | (_of_group(alarm) if alarm.kind in GROUP_KINDS else {"patients": []}),
         patient=alarm.patient_id,
         repeated=alarm.repeated_s,
+        worst_text=alarm.worst_in_words,
+        measure=VITAL_SIGN_OF_KIND.get(alarm.kind),
         covered_by=cover_id,
         lethal=alarm.traits.lethal,
         technical=alarm.traits.technical,
@@ -229,8 +247,9 @@ def _show(
             PastCallOut(caregiver=each.caregiver_id, result=each.result) for each in calls if each.result
         ],
         helping=[each.caregiver_id for each in calls if each.result == Result.HELPING],
-        calls_again=alarm.due_s if is_held and (alarm.cleared_s is None or alarm.latches) else None,
+        calls_again=alarm.due_s if is_quiet and (alarm.cleared_s is None or alarm.latches) else None,
         qualified_roles=list(alarm.qualified_roles(rules)),
         closed=alarm.closed_s,
+        answers=show_steps(step for step in answers if step.by != SYSTEM),
         strips=moments,
     )

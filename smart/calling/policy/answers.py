@@ -1,8 +1,6 @@
 """What people's answers do to an alarm."""
 
-from typing import Any
-
-from smart.alarms.states import Result, State
+from smart.alarms.states import Result, State, StepKind
 from smart.calling.policy import events, rounds
 from smart.calling.policy.decision import Decision
 from smart.calling.policy.ward import Alarm, Caregiver
@@ -33,10 +31,18 @@ def take(decision: Decision, event: events.Answer) -> None:
 
 def close(decision: Decision, event: events.Close) -> None:
     alarm = decision.alarm(event.alarm_id)
-    alarm.outcome, alarm.note = event.outcome, event.note
-    decision.note("close_alarm", alarm, {"outcome": event.outcome, "note": event.note}, actor=event.actor)
-    if alarm.state != State.CLOSED:
-        rounds.close(decision, alarm, by=event.actor)
+    was_closed = alarm.state == State.CLOSED
+    withdraws = was_closed and event.is_unsure and alarm.outcome is not None
+    if event.outcome is not None or withdraws:
+        alarm.outcome = event.outcome
+    alarm.note = event.note or alarm.note
+    said = {"outcome": event.outcome, "note": event.note}
+    if was_closed:
+        decision.add_step(
+            alarm, StepKind.CLOSED, by=event.actor, afterwards=True, withdraws=withdraws or None, **said
+        )
+    else:
+        rounds.close(decision, alarm, by=event.actor, **said)
 
 
 def may_only_help(role: str, rules: SiteSettings) -> bool:
@@ -50,12 +56,12 @@ def _respond(decision: Decision, alarm: Alarm, caregiver: Caregiver, *, takes_ov
     if alarm.owner_id == caregiver.id:
         return
     only_helps = alarm.traits.lethal and may_only_help(caregiver.role, decision.rules)
-    detail = {}
+    taken_from = ""
     if alarm.owner_id is not None:
         owner = decision.ward.staff[alarm.owner_id]
         if only_helps or not takes_over:
             raise Conflict(f"{owner.name} has already taken this alarm.")
-        detail = {"from": owner.username}
+        taken_from = owner.username
     if only_helps:
         _help(decision, alarm, caregiver)
         return
@@ -65,7 +71,7 @@ def _respond(decision: Decision, alarm: Alarm, caregiver: Caregiver, *, takes_ov
     alarm.owner_id, alarm.accepted_s = caregiver.id, decision.now_s
     alarm.responded_s = alarm.responded_s or decision.now_s
     alarm.due_s = decision.now_s + rounds.quiet_s(decision, alarm)
-    decision.note("respond", alarm, detail, actor=caregiver.username)
+    decision.add_step(alarm, StepKind.TOOK, by=caregiver.username, other=taken_from)
 
 
 def _help(decision: Decision, alarm: Alarm, caregiver: Caregiver) -> None:
@@ -91,18 +97,15 @@ def _forward(decision: Decision, alarm: Alarm, caregiver: Caregiver, colleague: 
         alarm.state, alarm.owner_id, alarm.accepted_s, alarm.came_back = State.CALLING, None, None, None
         alarm.round, alarm.round_started_s, alarm.due_s = alarm.round + 1, decision.now_s, None
         alarm.ring(caregiver.id, decision.now_s)
-    _pass_on(decision, alarm, caregiver, Result.FORWARDED, {"to": colleague.username})
+    _pass_on(decision, alarm, caregiver, Result.FORWARDED, to=colleague.username)
+    if not alarm.ringing(colleague.id):
+        decision.add_step(alarm, StepKind.CALLED, other=colleague.username)
     alarm.ring(colleague.id, decision.now_s).forwarded_by_id = caregiver.id
 
 
-def _pass_on(
-    decision: Decision,
-    alarm: Alarm,
-    caregiver: Caregiver,
-    result: Result,
-    detail: dict[str, Any] | None = None,
-) -> None:
+def _pass_on(decision: Decision, alarm: Alarm, caregiver: Caregiver, result: Result, *, to: str = "") -> None:
     if not alarm.ringing(caregiver.id):
         raise Conflict("This alarm is no longer calling you.")
     alarm.end_calls(decision.now_s, result, caregiver.id)
-    decision.note(result.value, alarm, detail, actor=caregiver.username)
+    kind = StepKind.JOINED if result == Result.HELPING else StepKind(result)
+    decision.add_step(alarm, kind, by=caregiver.username, other=to)

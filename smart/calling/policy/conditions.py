@@ -3,7 +3,7 @@
 from analysis import Kind, repeats
 from smart.alarms import relatives
 from smart.alarms.kinds import KINDS, Priority
-from smart.alarms.states import State, StripCause
+from smart.alarms.states import State, StepKind, Stop, StripCause
 from smart.calling.policy import events, rounds
 from smart.calling.policy.decision import SYSTEM, Decision
 from smart.calling.policy.ward import Alarm
@@ -31,8 +31,9 @@ def holds(decision: Decision, event: events.ConditionHolds) -> Alarm | None:
         alarm.count, alarm.repeated_s = alarm.count + 1, min(came_s, decision.now_s)
     if is_worse or has_returned:
         alarm.reason, alarm.priority = event.reason, max(priority, alarm.priority)
-        _renew(decision, alarm, event, is_worse=is_worse)
+        _renew(decision, alarm, event, is_worse=is_worse, is_repeat=is_repeat)
     elif is_repeat:
+        decision.add_step(alarm, StepKind.REPEATED, at_s=came_s, reason=event.reason, worst=event.worst)
         decision.order_strip(alarm, StripCause.RETURNED, came_s)
     return alarm if has_returned else None
 
@@ -41,12 +42,13 @@ def ended(decision: Decision, event: events.ConditionEnded) -> None:
     alarm = latest(decision, event)
     if alarm is not None and alarm.cleared_s is None:
         _note_worst(alarm, event.worst)
-        clear(decision, alarm, event.at_s)
+        clear(decision, alarm, event.at_s, stopped=event.stopped, worst=event.worst)
 
 
-def clear(decision: Decision, alarm: Alarm, at_s: float) -> None:
-    alarm.cleared_s = max(alarm.raised_s, min(at_s, decision.now_s))
-    decision.note("clear_alarm", alarm)
+def clear(
+    decision: Decision, alarm: Alarm, at_s: float, *, stopped: Stop | None = None, worst: float | None = None
+) -> None:
+    _end_episode(decision, alarm, at_s, stopped, worst)
     if alarm.state == State.CLOSED:
         alarm.due_s = None
     elif alarm.state != State.ACCEPTED and not alarm.latches:
@@ -57,17 +59,18 @@ def went_still(decision: Decision, event: events.WentStill) -> None:
     alarm = decision.ward.alarms.get(event.alarm_id)
     if alarm and alarm.cleared_s is None and alarm.priority < Priority.HIGH:
         alarm.priority += 1
-        decision.note("worsen_alarm", alarm, {"reason": "Sudden stillness."})
+        facts = {"priority": alarm.priority, "reason": alarm.reason, "went_still": True, "calls_again": True}
+        decision.add_step(alarm, StepKind.WORSENED, **facts)
         rounds.start(decision, alarm)
 
 
 def discharged(decision: Decision, event: events.Discharged) -> None:
     for alarm in decision.alarms_of(event.patient_id):
         if alarm.cleared_s is None:
-            alarm.cleared_s, alarm.due_s = decision.now_s, None
+            _end_episode(decision, alarm, decision.now_s, Stop.DISCHARGE)
+            alarm.due_s = None
         if alarm.state != State.CLOSED:
-            decision.note("close_alarm", alarm, {"at_discharge": True}, actor=event.actor)
-            rounds.close(decision, alarm, by=event.actor)
+            rounds.close(decision, alarm, by=event.actor, at_discharge=True)
 
 
 def latest(decision: Decision, event: events.Condition) -> Alarm | None:
@@ -98,21 +101,36 @@ def _raise(decision: Decision, event: events.ConditionHolds, priority: Priority)
     return alarm
 
 
-def _renew(decision: Decision, alarm: Alarm, event: events.ConditionHolds, *, is_worse: bool) -> None:
+def _end_episode(
+    decision: Decision, alarm: Alarm, at_s: float, stopped: Stop | None, worst: float | None = None
+) -> None:
+    alarm.cleared_s, alarm.stopped = max(alarm.onset_s, min(at_s, decision.now_s)), stopped is not None
+    kind = StepKind.STOPPED if stopped else StepKind.ENDED
+    decision.add_step(alarm, kind, at_s=alarm.cleared_s, why=stopped, worst=worst)
+
+
+def _renew(
+    decision: Decision, alarm: Alarm, event: events.ConditionHolds, *, is_worse: bool, is_repeat: bool
+) -> None:
     """The condition has returned, or is worse, or both."""
-    ended_s, alarm.cleared_s = alarm.cleared_s, None
-    decision.note("worsen_alarm" if is_worse else "resume_alarm", alarm, {"reason": alarm.reason})
-    if ended_s is not None:
-        decision.order_strip(alarm, StripCause.RETURNED, event.at_s)
-    else:
-        decision.order_strip(alarm, StripCause.WORSENED, event.worsened_s or decision.now_s)
+    ended_s, alarm.cleared_s, alarm.stopped = alarm.cleared_s, None, False
+    at_s = (event.worsened_s or decision.now_s) if ended_s is None else event.at_s
+    decision.order_strip(alarm, StripCause.WORSENED if ended_s is None else StripCause.RETURNED, at_s)
     is_another_arrest = (
         alarm.traits.lethal
         and alarm.state == State.ACCEPTED
         and ended_s is not None
         and event.at_s - ended_s >= decision.rules.new_episode_s
     )
-    if is_worse or is_another_arrest or alarm.closed_by == SYSTEM:
+    calls_again = is_worse or is_another_arrest or alarm.closed_by == SYSTEM
+    facts = {"priority": alarm.priority, "reason": alarm.reason, "worst": event.worst}
+    if ended_s is not None:
+        decision.add_step(alarm, StepKind.RETURNED, at_s=at_s, calls_again=calls_again, **facts)
+    elif is_repeat:
+        decision.add_step(alarm, StepKind.REPEATED, at_s=alarm.onset_s, reason=event.reason, worst=event.worst)
+    if is_worse:
+        decision.add_step(alarm, StepKind.WORSENED, at_s=at_s, calls_again=True, **facts)
+    if calls_again:
         alarm.worst_called = alarm.worst
         rounds.start(decision, alarm)
     elif alarm.state == State.CLOSED and alarm.closed_s is not None:
@@ -136,7 +154,8 @@ def _has_sunk(alarm: Alarm, value: float | None) -> bool:
 def _is_new_episode(decision: Decision, last: Alarm, at_s: float) -> bool:
     if last.cleared_s is None or last.state in (State.CALLING, State.SILENCED):
         return False
-    if last.traits.short_quiet or (last.traits.lethal and last.state == State.CLOSED):
+    # Nobody has answered for what is found once a watch begins again, as after a discharge by mistake.
+    if last.traits.short_quiet or (last.state == State.CLOSED and (last.traits.lethal or last.stopped)):
         return True
     rules = decision.rules
     apart_s = rules.low_priority_new_episode_s if last.priority == Priority.LOW else rules.new_episode_s

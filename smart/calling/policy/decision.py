@@ -6,19 +6,21 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from smart.alarms.kinds import KINDS_WITH_A_STRIP
-from smart.alarms.states import StripCause
+from smart.alarms.states import StepKind, StripCause
 from smart.calling.policy.ward import Alarm, Ward
 from smart.core.actors import SYSTEM
 from smart.core.errors import NotFound
 
 
-class Note(NamedTuple):
-    """An entry for the audit log."""
+class Step(NamedTuple):
+    """Its fields are named after the columns that store it."""
 
-    actor: str
-    action: str
     alarm_id: int
-    detail: dict[str, Any]
+    at_s: float
+    kind: StepKind
+    by: str
+    other: str
+    facts: dict[str, Any]
 
 
 class StripOrder(NamedTuple):
@@ -33,7 +35,7 @@ class Decision:
 
     def __init__(self, before: Ward, now_s: float) -> None:
         self.ward, self.rules, self.now_s = replace(before, alarms={}), before.rules, now_s
-        self.notes: list[Note] = []
+        self.steps: list[Step] = []
         self.strips: list[StripOrder] = []
         self._by_patient: dict[int | None, list[Alarm]] = defaultdict(list)
         for _, alarm in sorted(before.alarms.items()):
@@ -49,16 +51,30 @@ class Decision:
         return self._by_patient[patient_id]
 
     def new_alarm(self, **fields: Any) -> Alarm:
+        """The caller starts its first round."""
         alarm = Alarm(id=self.ward.next_id, noticed_s=self.now_s, **fields)
         self.ward = replace(self.ward, next_id=alarm.id + 1)
         self._keep(alarm)
-        self.note("raise_alarm", alarm, {"kind": alarm.kind, "patient": alarm.patient_id})
+        facts = {"priority": alarm.priority, "reason": alarm.reason, "worst": alarm.worst}
+        self.add_step(alarm, StepKind.RAISED, at_s=alarm.raised_s, **facts)
         return alarm
 
-    def note(
-        self, action: str, alarm: Alarm, detail: dict[str, Any] | None = None, *, actor: str = SYSTEM
+    def add_step(
+        self,
+        alarm: Alarm,
+        kind: StepKind,
+        *,
+        at_s: float | None = None,
+        by: str = SYSTEM,
+        other: str = "",
+        **facts: Any,
     ) -> None:
-        self.notes.append(Note(actor, action, alarm.id, detail or {}))
+        at_s = self.now_s if at_s is None else min(at_s, self.now_s)
+        known = {name: value for name, value in facts.items() if value is not None}
+        self.steps.append(Step(alarm.id, at_s, kind, by, other, known))
+
+    def username(self, caregiver_id: int) -> str:
+        return self.ward.staff[caregiver_id].username
 
     def order_strip(self, alarm: Alarm, cause: StripCause, at_s: float) -> None:
         if alarm.kind in KINDS_WITH_A_STRIP and alarm.patient_id is not None:

@@ -2,6 +2,8 @@
 
 from dataclasses import KW_ONLY, dataclass
 
+from smart.alarms.states import Stop
+
 
 @dataclass(frozen=True)
 class ConditionHolds:
@@ -27,7 +29,10 @@ class ConditionHolds:
 
 @dataclass(frozen=True)
 class ConditionEnded:
-    """An alarm that nobody had taken ends with its condition, unless it latches."""
+    """An alarm that nobody had taken ends with its condition, unless it latches.
+
+    With `stopped`, it is the watch that has ended, and the condition may well go on.
+    """
 
     patient_id: int | None
     kind: str
@@ -36,6 +41,7 @@ class ConditionEnded:
     fault: str = ""
     from_backlog: bool = False
     worst: float | None = None
+    stopped: Stop | None = None
 
 
 @dataclass(frozen=True)
@@ -78,12 +84,16 @@ class Forward(Answer):
 
 @dataclass(frozen=True)
 class Close:
-    """Closes an alarm, or gives a closed one its outcome."""
+    """Closes an alarm, or gives a closed one its outcome.
+
+    No outcome leaves an earlier one standing, unless a closed alarm is expressly judged `is_unsure`.
+    """
 
     alarm_id: int
     actor: str
     outcome: bool | None = None
     note: str = ""
+    is_unsure: bool = False
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from smart.alarms.kinds import Priority, traits_of
-from smart.alarms.states import Result, State
+from smart.alarms.states import Result, State, StepKind
 from smart.calling.policy import routing
 from smart.calling.policy.decision import Decision
 from smart.calling.policy.ward import Alarm, Caregiver, Claim
@@ -66,10 +66,13 @@ def _route(decision: Decision, alarm: Alarm, candidates: list[routing.Candidate]
     )
     for caregiver_id, result in plan.end.items():
         alarm.end_calls(now_s, result, caregiver_id)
+        if result != Result.WITHDRAWN:
+            decision.add_step(alarm, StepKind(result), by=decision.username(caregiver_id))
+    if plan.escalated and not alarm.escalated:
+        decision.add_step(alarm, StepKind.ESCALATED)
     for caregiver_id in plan.ring:
         alarm.ring(caregiver_id, now_s)
-    if plan.escalated and not alarm.escalated:
-        decision.note("escalate_alarm", alarm)
+        decision.add_step(alarm, StepKind.CALLED, other=decision.username(caregiver_id))
     alarm.escalated = plan.escalated
     # A deadline that is still running stays, so that a sweep which changes nothing writes nothing.
     if alarm.due_s is None or not now_s < alarm.due_s <= plan.due_s:

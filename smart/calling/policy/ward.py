@@ -36,12 +36,13 @@ class Alarm:
     from_backlog: bool = False
     group_id: int | None = None
     cleared_s: float | None = None
+    stopped: bool = False
     late: bool = False
     count: int = 1
     repeated_s: float | None = None
     worst: float | None = None
     worst_called: float | None = None
-    state: str = State.SILENCED
+    state: str = State.CALLING
     due_s: float | None = None
     round: int = 0
     round_started_s: float | None = None

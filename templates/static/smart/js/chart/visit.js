@@ -13,7 +13,7 @@ const recording = new Fetched();
 export function alarmsOf(patient) {
   const open = store.all("alarms").filter((alarm) => alarm.patient === patient.id);
   // The counts tell of an alarm that began and ended too fast for this page to see it open.
-  const news = [open.map(({ id, cleared }) => `${id}:${cleared}`).join(), patient.alarms_raised, patient.alarms_overruled];
+  const news = [open.map(({ id, cleared }) => `${id}:${cleared}`).join(), patient.alarms_raised, patient.alarms_overruled, patient];
   return alarmLog.get(patient.id, [...news, every(60)], () => loadAlarms(patient.id));
 }
 

@@ -1,10 +1,11 @@
-import { offerClose, showAlarm } from "../elements/alarm-card.js";
+import { showAlarm } from "../elements/alarm-card.js";
 import { showStrip } from "../elements/alarm-strip.js";
+import { offerClose, showLeft, withFormsInUse } from "../elements/close-form.js";
 import { onPress } from "../lib/actions.js";
 import { api } from "../lib/api.js";
 import { clone, fields, fill, setAttribute, show, syncBadges, syncList } from "../lib/dom.js";
 import { LiveElement, store } from "../live/store.js";
-import { PRIORITY_MARK, isUnanswered, openAlarms, severity } from "../ward/alarms.js";
+import { PRIORITY_MARK, alarmsToShow, isUnanswered, severity } from "../ward/alarms.js";
 import { storyOf } from "./alarm-story.js";
 import { DefibrillatorFinder } from "./defibrillator.js";
 
@@ -26,21 +27,22 @@ class AlarmList extends LiveElement {
 
   render() {
     const { list, empty, next, tally } = fields(this);
-    const alarms = openAlarms();
+    const alarms = alarmsToShow();
+    const listed = withFormsInUse(list, alarms);
     const isCrowded = alarms.length > ROOMY_UP_TO;
     const worst = alarms.find(isUnanswered);
     fill(this, { count: alarms.length || "", empty: store.link === "live" ? "No open alarms." : "Unknown: not connected." });
-    show(empty, alarms.length === 0);
+    show(empty, listed.length === 0);
     show(next, isCrowded && worst);
     syncBadges(tally, isCrowded ? tallyOf(alarms) : []);
     const before = [...list.children];
-    syncList(list, alarms, {
+    syncList(list, listed, {
       create: (alarm) => this.#createCard(alarm),
-      update: (card, alarm) => this.#updateCard(card, alarm, isCrowded && !alarm.lethal),
+      update: (card, alarm) => (alarm.hasLeft ? showLeft(card, alarm) : this.#updateCard(card, alarm, isCrowded && !alarm.lethal)),
     });
     for (const card of before) if (!card.isConnected) this.#watcher.unobserve(card);
     if (worst && worst.id !== this.#worst?.id && this.#mayScrollTo(worst)) {
-      list.children[alarms.indexOf(worst)].scrollIntoView({ block: "nearest" });
+      list.children[listed.indexOf(worst)].scrollIntoView({ block: "nearest" });
     }
     this.#worst = worst;
   }
@@ -96,6 +98,7 @@ class AlarmList extends LiveElement {
     fill(card, {
       ...storyOf(alarm),
       defibrillator: alarm.lethal && patient && alarm.state !== "silenced" ? finder.describe(patient) : "",
+      close: alarm.state === "closed" ? "Add a note" : "Close",
       unfold: isUnfolded ? "Less" : "More",
     });
     show(respond, isUnanswered(alarm));

@@ -43,8 +43,8 @@ function called(alarm) {
   return `Called: ${answers.slice(-NAMED_CALLS).join(", ")}${earlier}`;
 }
 
-function callsAgain({ calls_again: atS }) {
+function callsAgain({ calls_again: atS, state }) {
   if (!atS) return "";
   const leftS = atS - store.nowS;
-  return `Calls again in ${duration(leftS > 60 ? leftS + 30 : leftS)} unless closed`;
+  return `Calls again in ${duration(leftS > 60 ? leftS + 30 : leftS)} unless ${state === "closed" ? "it ends" : "closed"}`;
 }

@@ -6,7 +6,7 @@ import { pauseAudio, pauseLeftS, resumeAudio } from "../live/audio-pause.js";
 import { connect } from "../live/events.js";
 import { ringOnce } from "../live/speaker.js";
 import { LiveElement, store } from "../live/store.js";
-import { PRIORITY_MARK, isUnanswered, openAlarms, toneFor } from "../ward/alarms.js";
+import { PRIORITY_MARK, alarmsToShow, isUnanswered, openAlarms, toneFor } from "../ward/alarms.js";
 import { placeOf } from "../ward/places.js";
 import "./link-banner.js";
 
@@ -26,9 +26,8 @@ class AlarmBar extends LiveElement {
   }
 
   render() {
-    const alarms = openAlarms();
-    this.#sound(alarms);
-    this.#describe(alarms);
+    this.#sound(openAlarms());
+    this.#describe(alarmsToShow());
   }
 
   #swap(action, nextButton) {
@@ -60,7 +59,7 @@ class AlarmBar extends LiveElement {
     const calm = alarms.length ? "Only silenced alarms" : "No alarms";
     fill(this, {
       barLamp: PRIORITY_MARK[worst?.priority],
-      barWorst: worst ? joined(worst.title, patient?.name) : store.link === "live" ? calm : "Alarms unknown",
+      barWorst: worst ? joined(worst.title, patient?.name, worst.state === "closed" && "closed, but it goes on") : store.link === "live" ? calm : "Alarms unknown",
       barWhere: patient && placeOf(patient.tag),
       barCount: alarms.length ? `${counted(alarms.length, "alarm")}, ${unanswered.length || "none"} unanswered` : "",
     });

@@ -1,5 +1,6 @@
-import { offerClose, showAlarm } from "../elements/alarm-card.js";
+import { showAlarm } from "../elements/alarm-card.js";
 import { showStrip } from "../elements/alarm-strip.js";
+import { offerClose, showLeft, withFormsInUse } from "../elements/close-form.js";
 import { clone, fields, fill, show, syncList } from "../lib/dom.js";
 import { LiveElement } from "../live/store.js";
 import { offerForward, showColleagues } from "./forward.js";
@@ -7,9 +8,10 @@ import { heldAlarms, isHelping } from "./my-alarms.js";
 
 class HeldAlarms extends LiveElement {
   render() {
-    const alarms = heldAlarms();
+    const held = heldAlarms();
+    const alarms = withFormsInUse(fields(this).list, held);
     show(this, alarms.length > 0);
-    fill(this, { heading: alarms.every(isHelping) ? "You are on your way" : "Yours until you close them" });
+    fill(this, { heading: held.length && held.every(isHelping) ? "You are on your way" : "Yours until you close them" });
     syncList(fields(this).list, alarms, {
       create: ({ id }) => {
         const card = clone(this.querySelector("template"));
@@ -18,6 +20,7 @@ class HeldAlarms extends LiveElement {
         return card;
       },
       update: (card, alarm) => {
+        if (alarm.hasLeft) return showLeft(card, alarm);
         showAlarm(card, alarm);
         showStrip(card, alarm);
         showColleagues(card, alarm);

@@ -6,7 +6,7 @@ import { onPress } from "../lib/actions.js";
 import { api } from "../lib/api.js";
 import { clone, fields, show } from "../lib/dom.js";
 import { store } from "../live/store.js";
-import { alarmsByPatient, caregiverName, openAlarms } from "../ward/alarms.js";
+import { alarmsByPatient, alarmsToShow, caregiverName } from "../ward/alarms.js";
 import { isMine, mayTake } from "./my-alarms.js";
 
 /** @typedef {import("./my-alarms.js").Alarm} Alarm */
@@ -26,7 +26,7 @@ class OtherAlarms extends GrowingList {
 
   /** @returns {Alarm[]} */
   #alarms() {
-    if (!this.hasAttribute("of-patient")) return this.hidden ? [] : openAlarms();
+    if (!this.hasAttribute("of-patient")) return this.hidden ? [] : alarmsToShow();
     return alarmsByPatient().get(patientOf(this)?.id) ?? [];
   }
 
@@ -49,7 +49,7 @@ function updateCard(card, alarm) {
   const isHeld = alarm.state === "accepted";
   showAlarm(card, alarm);
   if (!isHeld) show(warning, false);
-  show(respond, mayTake(alarm) && !isHeld);
+  show(respond, mayTake(alarm) && !isHeld && alarm.state !== "closed");
   show(
     takeOver,
     mayTake(alarm) && isHeld && warning.hidden && alarm.qualified_roles.includes(store.me?.role),

@@ -9,10 +9,12 @@ const TOTAL = "All kinds";
 const element = (name, className, textContent = "") => Object.assign(document.createElement(name), { className, textContent });
 
 /** Each table carries its own plot: a bar for every row, stacked from the columns that `data-bars` names. */
-function showTable(card, { headings, rows }) {
+function showTable(card, { headings, rows: allRows, includes, total }) {
   const parts = fields(card);
   const plotted = card.dataset.bars.split(/,(?! )/).map((heading) => headings.indexOf(heading));
-  const length = (row) => (row[0] === TOTAL ? 0 : plotted.reduce((sum, column) => sum + row[column], 0));
+  const rows = allRows.filter((row) => row[0] !== TOTAL);
+  const totals = total ? [total] : allRows.filter((row) => row[0] === TOTAL);
+  const length = (row) => (totals.includes(row) ? 0 : plotted.reduce((sum, column) => sum + row[column], 0));
   const longest = Math.max(...rows.map(length), 1e-9);
   const align = (column) => (rows.some((row) => typeof row[column] === "string") ? "" : "figure");
   const key = element("th", "bars-key");
@@ -20,16 +22,17 @@ function showTable(card, { headings, rows }) {
   const alignments = headings.map((_, column) => align(column));
   const [first, ...others] = headings.map((heading, column) => element("th", alignments[column], heading));
   parts.headings.replaceChildren(first, key, ...others);
-  parts.rows.replaceChildren(
-    ...rows.map((row) => {
-      const [line, bars] = [element("tr", ""), element("td", "bars")];
-      for (const [index, column] of length(row) ? plotted.entries() : []) {
-        if (row[column]) bars.appendChild(element("i", `share share-${index}`)).style.width = `${(100 * row[column]) / longest}%`;
-      }
-      line.append(element("th", "", row[0]), bars, ...row.slice(1).map((cell, index) => element("td", alignments[index + 1], cell ?? UNKNOWN)));
-      return line;
-    }),
-  );
+  const lineOf = (row) => {
+    const [line, bars] = [element("tr", ""), element("td", "bars")];
+    for (const [index, column] of length(row) ? plotted.entries() : []) {
+      if (row[column]) bars.appendChild(element("i", `share share-${index}`)).style.width = `${(100 * row[column]) / longest}%`;
+    }
+    line.append(element("th", "", row[0]), bars, ...row.slice(1).map((cell, index) => element("td", alignments[index + 1], cell ?? UNKNOWN)));
+    return line;
+  };
+  parts.rows.replaceChildren(...rows.map(lineOf));
+  parts.total.replaceChildren(...totals.map(lineOf));
+  fill(card, { includes });
   show(parts.box, rows.length);
   show(parts.none, rows.length === 0);
 }

@@ -21,13 +21,29 @@ function worstFirst(alarms) {
 
 /** The open alarms, worst first and silenced ones last. Taking one does not move it. A group stands for its members. */
 export function openAlarms() {
-  return worstFirst(store.all("alarms").filter((alarm) => store.get("alarms", alarm.covered_by)?.patient !== null));
+  return worstFirst(store.all("alarms").filter(standsForItself));
+}
+
+export function alarmsToShow() {
+  return worstFirst(openAndUnended().filter(standsForItself));
+}
+
+export function alarmById(id) {
+  return store.get("alarms", id) ?? store.get("unended_alarms", id);
+}
+
+function openAndUnended() {
+  return [...store.all("alarms"), ...store.all("unended_alarms").filter(({ id }) => !store.get("alarms", id))];
+}
+
+function standsForItself(alarm) {
+  return alarmById(alarm.covered_by)?.patient !== null;
 }
 
 /** Each patient's open alarms, worst first, by patient id. */
 export function alarmsByPatient() {
   const groups = new Map();
-  for (const alarm of worstFirst(store.all("alarms"))) {
+  for (const alarm of worstFirst(openAndUnended())) {
     if (!groups.has(alarm.patient)) groups.set(alarm.patient, []);
     groups.get(alarm.patient).push(alarm);
   }
@@ -43,7 +59,10 @@ export function handling(alarm) {
   if (alarm.state === "accepted") {
     return `Taken by ${caregiverName(alarm.assigned_to)}, ${duration(store.nowS - alarm.accepted)} ago`;
   }
-  const cover = store.get("alarms", alarm.covered_by);
+  if (alarm.state === "closed") {
+    return `Closed by ${caregiverName(alarm.closed_by)} at ${clockTime(alarm.closed)}, but it goes on`;
+  }
+  const cover = alarmById(alarm.covered_by);
   if (cover?.patient === null) return `Part of the alarm “${cover.title}”`;
   if (cover) return `Goes with the ${cover.title} alarm, and does not ring by itself`;
   if (alarm.state === "silenced") return "Silenced: calls nobody for now";
@@ -58,7 +77,7 @@ export function handling(alarm) {
 export function alarmMarks(alarm) {
   return [
     alarm.late && { text: `Arrived late: happened at ${clockTime(alarm.raised)}` },
-    alarm.cleared !== null && { text: `Ended ${duration(store.nowS - alarm.cleared)} ago` },
+    alarm.cleared !== null && { text: `${alarm.stopped ? "Not seen to end: watch stopped" : "Ended"} ${duration(store.nowS - alarm.cleared)} ago` },
     alarm.escalated && isUnanswered(alarm) && { text: "Escalated", tone: "strong" },
   ].filter(Boolean);
 }
