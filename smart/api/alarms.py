@@ -6,7 +6,6 @@ from pydantic import BaseModel, Field
 
 from smart.access.calls import actor_of, allow, caregiver_of
 from smart.access.rules import WhenLocked, Who
-from smart.alarms import story
 from smart.alarms.models import OPEN_STATES, Alarm, Strip
 from smart.calling import responses
 from smart.calling.policy.answers import may_only_help
@@ -23,7 +22,6 @@ from smart.shown.alarms import (
     show_overruled,
     show_strip,
 )
-from smart.shown.steps import StepOut, show_steps
 from smart.shown.waveforms import answer_with_samples
 
 router = Router(tags=["alarms"])
@@ -99,13 +97,6 @@ def list_alarms(request: HttpRequest, wanted: Query[AlarmFilter]) -> Any:
 @router.get(_ONE, response=AlarmOut, auth=allow(Who.STAFF))
 def read_alarm(request: HttpRequest, alarm_id: int) -> AlarmOut:
     return _shown(alarm_id)
-
-
-@router.get(f"{_ONE}/responses", response=Page[StepOut], auth=allow(Who.STAFF))
-def list_responses(request: HttpRequest, alarm_id: int, paging: Query[Paging]) -> Any:
-    """The alarm's story, oldest first."""
-    steps = story.steps_by_alarm([_found(alarm_id).id])[alarm_id]
-    return paging.cut(story.in_order_of_time(steps), show_steps)
 
 
 @router.get(f"{_ONE}/strip", response=StripOut, auth=allow(Who.STAFF, WhenLocked.OWN_ALARM))

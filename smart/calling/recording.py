@@ -53,12 +53,17 @@ def add_steps(decision: policy.Decision, stored_ids: dict[int, int]) -> list[Ste
 def _names(decision: policy.Decision) -> dict[str, str]:
     names = {each.username: each.name for each in decision.ward.staff.values()} | {SYSTEM: ""}
     if unknown := {step.by for step in decision.steps} - names.keys():
-        names |= dict(Caregiver.objects.filter(user__username__in=unknown).values_list("user__username", "name"))
+        names |= dict(
+            Caregiver.objects.filter(user__username__in=unknown).values_list("user__username", "name")
+        )
     return names
 
 
 def _is_audited(step: policy.Step) -> bool:
-    is_routine = step.facts.get("why") == Recall.SILENCE_OVER or (step.kind, step.by) == (StepKind.CLOSED, SYSTEM)
+    is_routine = step.facts.get("why") == Recall.SILENCE_OVER or (step.kind, step.by) == (
+        StepKind.CLOSED,
+        SYSTEM,
+    )
     return step.kind in _AUDITED_AS and not is_routine
 
 

@@ -33,7 +33,9 @@ def forward(alarm_id: int, caregiver: Caregiver, colleague_id: int) -> None:
     _report(events.Forward(alarm_id, caregiver.id, colleague_id))
 
 
-def close_alarm(alarm_id: int, *, outcome: bool | None, note: str, actor: str, is_unsure: bool = False) -> None:
+def close_alarm(
+    alarm_id: int, *, outcome: bool | None, note: str, actor: str, is_unsure: bool = False
+) -> None:
     _report(events.Close(alarm_id, actor, outcome, note, is_unsure))
 
 

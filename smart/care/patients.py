@@ -142,8 +142,7 @@ def take_off_pack(patient_id: int, *, actor: str) -> Patient:
     pack_number = _remove_pack(patient)
     if pack_number is None:
         raise Conflict("This patient wears no pack.")
-    for alarm in patient.alarms.filter(cleared_s=None):
-        alarms.clear_alarm(patient.id, alarm.kind, at_s=clock.now_s(), from_backlog=alarm.from_backlog)
+    alarms.stop_watching(patient.alarms.filter(cleared_s=None))
     record(patient, actor, "take_off_pack", {"pack": pack_number})
     return patient
 

@@ -18,7 +18,7 @@ class Link(models.Model):
 
 
 class Outgoing(models.Model):
-    """A message that has not been acknowledged. It is worded when it is sent, so it holds no patient's name."""
+    """A message that has not been acknowledged. The patient's name is put in when it is sent."""
 
     link = models.ForeignKey(Link, on_delete=models.CASCADE, related_name="outgoing", db_index=False)
     patient = models.ForeignKey("patients.Patient", null=True, on_delete=models.CASCADE, related_name="+")

@@ -28,7 +28,9 @@ def note_alarms(alarm_ids: list[int], new_steps: Sequence[Step]) -> None:
     alarms = list(Alarm.objects.filter(id__in=alarm_ids).order_by("id"))
     told = {each.alarm_id: each for each in Told.objects.filter(link_id=HL7_OUT, alarm_id__in=alarm_ids)}
     remarks = _remarks(new_steps)
-    news = [(each, told.get(each.id)) for each in alarms if _is_news(each, told.get(each.id), remarks[each.id])]
+    news = [
+        (each, told.get(each.id)) for each in alarms if _is_news(each, told.get(each.id), remarks[each.id])
+    ]
     # The write lock is held, so a message goes without its numbers sooner than wait for them.
     with broker.briefly():
         present = _present(patient_id__in=[alarm.patient_id for alarm, _ in news if alarm.patient_id])

@@ -81,7 +81,10 @@ def message(outgoing: Outgoing, settings: Hl7Out) -> str:
             hl7.header(head, outgoing.made_s),
             _who(outgoing.patient, facts.get("zone") or "", settings) if outgoing.patient else "",
             hl7.segment("OBR", order),
-            *(hl7.segment("NTE", {1: n, 3: escaped(text)}) for n, text in enumerate(facts.get("remarks", ()), 1)),
+            *(
+                hl7.segment("NTE", {1: n, 3: escaped(text)})
+                for n, text in enumerate(facts.get("remarks", ()), 1)
+            ),
             *(hl7.segment("OBX", {1: n} | row) for n, row in enumerate([monitor, *rows], 1)),
         ]
     )
@@ -116,7 +119,9 @@ def _measurement(name: str, value: int | None) -> _Row:
 def _alarm_rows(facts: dict[str, Any]) -> list[_Row]:
     event, measure = _EVENTS.get(facts["kind"], _ALARM), VITAL_SIGN_OF_KIND.get(facts["kind"], "heart_rate")
     stop = "Watch stopped; not seen to end." if facts.get("stopped") else ""
-    text = escaped(" ".join(filter(None, (f"{facts['title']}.", stop, facts["reason"], facts.get("course"))))[:199])
+    text = escaped(
+        " ".join(filter(None, (f"{facts['title']}.", stop, facts["reason"], facts.get("course"))))[:199]
+    )
     if facts["technical"]:
         place, coded = "1.0.0.0", f"{event}^^^^^^{text}"
         rows: list[_Row] = [

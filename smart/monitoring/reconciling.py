@@ -71,7 +71,9 @@ def _left_by_a_backlog(
     for kind, alarm in late.items():
         if kind in seen or (kind in live and live[kind].priority >= alarm.priority):
             at_s = roster.wearers[wearing_id].fed_until_s.get(BACKLOG, seen.get(kind, now_s))
-            yield Finding(wearing_id, kind, Says.ENDED, at_s, from_backlog=True, is_handed_on=kind not in seen)
+            yield Finding(
+                wearing_id, kind, Says.ENDED, at_s, from_backlog=True, is_handed_on=kind not in seen
+            )
 
 
 def _ended(

@@ -95,5 +95,7 @@ def _shortened(steps: list[Step]) -> list[Line]:
         if each.id not in left_out
     ]
     if left_out:
-        lines.append(Line(None, f"Left out: {len(left_out)} times that it ended, came again or called again."))
+        lines.append(
+            Line(None, f"Left out: {len(left_out)} times that it ended, came again or called again.")
+        )
     return lines

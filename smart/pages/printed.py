@@ -21,6 +21,7 @@ from smart.core.schemas import explain
 from smart.pages.handover_alarms import alarms_to_print, strips_to_print
 from smart.patients.models import Patient
 from smart.patients.queries import get_patient
+from smart.patients.unwatched import unwatched_spans
 from smart.shown.patients import show_patients
 
 _MOST_NOTES = 100
@@ -67,6 +68,7 @@ def handover(request: HttpRequest, patient_id: int) -> HttpResponse:
     context |= {
         "alarms": sorted(alarms, key=lambda each: each.alarm.raised_s),
         "alarm_strips": strips_to_print(alarms),
+        "unwatched": unwatched_spans(patient),
         "ecg_until_s": runs[-1][1] if runs else None,
         "notes": list(patient.notes.order_by("-id")[:_MOST_NOTES])[::-1],
         "note_count": patient.notes.count(),

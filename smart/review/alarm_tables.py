@@ -111,7 +111,14 @@ def _responses(alarms: list[Any], waits_s: dict[int, float]) -> Table:
         own_s = [waits_s[each.id] for each in group if each.id in waits_s]
         spread = np.percentile(own_s, (50, 90, 100)).round(1).tolist() if own_s else [None] * 3
         fates = Counter(_fate(each) for each in group if each.id not in waits_s)
-        return [title, len(group), len(own_s), fates.total(), *spread, *(fates[each] for each in _NEVER_TAKEN)]
+        return [
+            title,
+            len(group),
+            len(own_s),
+            fates.total(),
+            *spread,
+            *(fates[each] for each in _NEVER_TAKEN),
+        ]
 
     groups = sorted(_grouped(alarms, "priority").items(), reverse=True)
     waits = ["Median, s", "90th percentile, s", "Longest, s"]
@@ -119,8 +126,8 @@ def _responses(alarms: list[Any], waits_s: dict[int, float]) -> Table:
         headings=["Priority", "Alarms", "Taken", "Never taken", *waits, *_NEVER_TAKEN],
         rows=[row(Priority(priority).name.title(), group) for priority, group in groups],
         total=row("All", alarms),
-        includes="The same alarms, by the highest priority that each reached. The time runs from when it began"
-        " to call until it was first taken. The last four columns divide those that were never taken.",
+        includes="The same alarms, by the highest priority that each reached. The time runs from when"
+        " it began to call until it was first taken. The last four columns divide those never taken.",
     )
 
 
@@ -139,12 +146,14 @@ def _devices(alarms: list[Any], lasted_s: dict[int, float], wearings: list[Any])
         device = _device(alarm, by_patient.get(alarm.patient_id, []))
         faults[device, traits_of(alarm.kind).title].append(lasted_s.get(alarm.id, 0.0))
     ranked = sorted(faults.items(), key=lambda fault: -sum(fault[1]))
-    rows: list[list[Cell]] = [[*fault, len(spans_s), round(sum(spans_s) / 60, 1)] for fault, spans_s in ranked]
+    rows: list[list[Cell]] = [
+        [*fault, len(spans_s), round(sum(spans_s) / 60, 1)] for fault, spans_s in ranked
+    ]
     return Table(
         headings=["Device", "Fault", "Times", "Minutes"],
         rows=rows,
         total=["All", "", column_sum(rows, 2), column_sum(rows, 3)],
-        includes="Only the technical ones of the same alarms. The minutes are those for which the fault held.",
+        includes="Only the technical ones of the same alarms. Minutes count while the fault held.",
     )
 
 
@@ -152,5 +161,11 @@ def _device(alarm: Any, worn: list[Any]) -> str:
     if alarm.kind in GROUP_KINDS:
         return "Many at once"
     worn = sorted(worn, key=lambda each: each.started_s)
-    pack = next((each for each in reversed(worn) if each.started_s <= alarm.raised_s), worn[0] if worn else None)
-    return f"Pack {pack.pack__number}" if pack else alarm.fault or ("Pack unknown" if alarm.patient_id else "Server")
+    pack = next(
+        (each for each in reversed(worn) if each.started_s <= alarm.raised_s), worn[0] if worn else None
+    )
+    return (
+        f"Pack {pack.pack__number}"
+        if pack
+        else alarm.fault or ("Pack unknown" if alarm.patient_id else "Server")
+    )

@@ -11,7 +11,7 @@ from smart.alarms.kinds import Priority
 from smart.alarms.models import Alarm, Step
 from smart.core.errors import Refused
 from smart.incidents.models import Casualty, Triage
-from smart.patients.models import Patient, Wearing
+from smart.patients.models import Absence, Patient, Wearing
 from smart.review.period import Period
 from smart.review.tracks import Leg, Tracks
 from smart.shown.steps import StepOut, show_steps
@@ -37,6 +37,8 @@ class Person(BaseModel):
     enrolled: float | None = None
     discharged: float | None = None
     colours: list[tuple[float, str]] = []
+    # From a discharge until it was undone.
+    absences: list[tuple[float, float]] = []
 
 
 class Phase(BaseModel):
@@ -50,7 +52,7 @@ class Phase(BaseModel):
 
 
 class PastAlarm(BaseModel):
-    """`priority`, `reason` and `closed` are the last that it had. `phases` say how it stood at each moment."""
+    """`priority`, `reason` and `closed` are its last. `phases` say how it stood at each moment."""
 
     id: int
     patient: int | None
@@ -128,6 +130,8 @@ def _people(period: Period) -> list[Person]:
         )
     for triage in Triage.objects.filter(patient__in=patients):
         people[triage.patient_id].colours.append((triage.at_s, triage.colour))
+    for absence in Absence.objects.filter(patient__in=patients):
+        people[absence.patient_id].absences.append((absence.discharged_s, absence.readmitted_s))
     others = [
         *(
             person("caregiver", each, tracks.of(f"caregiver:{each.id}", each.tag_id))

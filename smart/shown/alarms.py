@@ -19,7 +19,6 @@ from smart.core.site_settings import SiteSettings
 from smart.shown.steps import StepOut, show_steps
 from smart.shown.waveforms import EcgSegment, PlethSegment, show_segments
 
-
 _ANSWERS = (StepKind.TOOK, StepKind.JOINED, StepKind.CLOSED)
 
 
@@ -206,7 +205,12 @@ def _of_group(group: Alarm) -> dict[str, Any]:
 
 
 def _show(
-    alarm: Alarm, calls: list[Call], answers: list[Step], rules: SiteSettings, moments: list[StripMoment], cover_id: int | None
+    alarm: Alarm,
+    calls: list[Call],
+    answers: list[Step],
+    rules: SiteSettings,
+    moments: list[StripMoment],
+    cover_id: int | None,
 ) -> AlarmOut:
     concerns_everyone = alarm.patient_id is None and alarm.priority == Priority.HIGH
     is_quiet = alarm.state in (Alarm.State.ACCEPTED, Alarm.State.CLOSED)

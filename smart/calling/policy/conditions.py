@@ -127,7 +127,9 @@ def _renew(
     if ended_s is not None:
         decision.add_step(alarm, StepKind.RETURNED, at_s=at_s, calls_again=calls_again, **facts)
     elif is_repeat:
-        decision.add_step(alarm, StepKind.REPEATED, at_s=alarm.onset_s, reason=event.reason, worst=event.worst)
+        decision.add_step(
+            alarm, StepKind.REPEATED, at_s=alarm.onset_s, reason=event.reason, worst=event.worst
+        )
     if is_worse:
         decision.add_step(alarm, StepKind.WORSENED, at_s=at_s, calls_again=True, **facts)
     if calls_again:

@@ -267,10 +267,10 @@ def test_an_alarm_that_throws_stops_no_other(cast, patient, monkeypatch, bad_one
     alarms = [cast.raise_alarm(cast.patient(), kind) for kind in ("vfib", "spo2_low", "spo2_low")]
     bad_id, note_alarms = alarms.pop(bad_one).id, outbox.note_alarms
 
-    def throw_for_one(alarm_ids):
+    def throw_for_one(alarm_ids, steps):
         if bad_id in alarm_ids:
             raise ArithmeticError
-        note_alarms(alarm_ids)
+        note_alarms(alarm_ids, steps)
 
     monkeypatch.setattr(outbox, "note_alarms", throw_for_one)
     before = [cast.ringing(each) for each in alarms]

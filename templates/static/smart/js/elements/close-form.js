@@ -3,6 +3,7 @@
 import { onCancel, onSubmit } from "../lib/actions.js";
 import { api } from "../lib/api.js";
 import { fields, fill, setAttribute, show } from "../lib/dom.js";
+import { Draft } from "../lib/drafts.js";
 import { store } from "../live/store.js";
 import { alarmById, handling } from "../ward/alarms.js";
 
@@ -15,12 +16,15 @@ import { alarmById, handling } from "../ward/alarms.js";
  */
 export function offerClose(card, alarmId, outcomeNow = () => null) {
   const { actions, close, closeForm } = fields(card);
+  const draft = new Draft(closeForm);
   /** @type {string | null} */
   let shownOutcome = null;
   const ask = (/** @type {boolean} */ isAsking) => {
     shownOutcome = outcomeNow();
     closeForm.reset();
     closeForm.elements.outcome.value = shownOutcome ?? "";
+    if (isAsking) draft.open(`alarm/${alarmId}/close`);
+    else draft.discard();
     show(closeForm, isAsking);
     show(actions, !isAsking);
     (isAsking ? closeForm.querySelector(":checked") : close).focus();
@@ -28,11 +32,17 @@ export function offerClose(card, alarmId, outcomeNow = () => null) {
   };
   close.addEventListener("click", () => ask(true));
   onCancel(closeForm, () => ask(false));
-  onSubmit(closeForm, async (/** @type {{ outcome: string | null, note: string | null }} */ { outcome, note }) => {
-    // An outcome that was not touched must not undo the one that a colleague has just given.
-    await api("POST", `/alarms/${alarmId}/close`, { note: note ?? "", ...(outcome !== shownOutcome && { outcome }) });
-    ask(false);
-  });
+  onSubmit(
+    closeForm,
+    async (/** @type {{ outcome: string | null, note: string | null }} */ { outcome, note }) => {
+      // An outcome that was not touched must not undo the one that a colleague has just given.
+      await api("POST", `/alarms/${alarmId}/close`, {
+        note: note ?? "",
+        ...(outcome !== shownOutcome && { outcome }),
+      });
+      ask(false);
+    },
+  );
 }
 
 /**

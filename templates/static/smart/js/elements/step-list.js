@@ -8,6 +8,7 @@ export function showSteps(list, steps) {
   syncList(list, [...steps.entries()], {
     key: (/** @type {[number, Step]} */ [index]) => index,
     create: () => document.createElement("li"),
-    update: (/** @type {Element} */ line, /** @type {[number, Step]} */ [, step]) => setText(line, stepLine(step)),
+    update: (/** @type {Element} */ line, /** @type {[number, Step]} */ [, step]) =>
+      setText(line, stepLine(step)),
   });
 }

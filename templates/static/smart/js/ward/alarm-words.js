@@ -36,7 +36,8 @@ const OUTCOMES = { true: "True alarm", false: "False alarm" };
 export function valuesOf({ patient, measure, worst_text: worst }) {
   const patients = /** @type {Record<string, Record<string, number | null>>} */ (store.vitals.patients);
   const value = measure ? patients[String(patient)]?.[measure] : undefined;
-  const present = measure && (typeof value === "number" ? PRESENT[measure]?.(value) : "Present value unknown");
+  const present =
+    measure && (typeof value === "number" ? PRESENT[measure]?.(value) : "Present value unknown");
   return joined(present, worst && `Worst ${worst}`);
 }
 
