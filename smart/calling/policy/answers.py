@@ -1,5 +1,7 @@
 """What people's answers do to an alarm."""
 
+from typing import Any
+
 from smart.alarms.states import Result, State, StepKind
 from smart.calling.policy import events, rounds
 from smart.calling.policy.decision import Decision
@@ -36,7 +38,7 @@ def close(decision: Decision, event: events.Close) -> None:
     if event.outcome is not None or withdraws:
         alarm.outcome = event.outcome
     alarm.note = event.note or alarm.note
-    said = {"outcome": event.outcome, "note": event.note}
+    said: dict[str, Any] = {"outcome": event.outcome, "note": event.note}
     if was_closed:
         decision.add_step(
             alarm, StepKind.CLOSED, by=event.actor, afterwards=True, withdraws=withdraws or None, **said

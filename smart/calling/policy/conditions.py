@@ -1,5 +1,7 @@
 """What a condition's beginning, worsening, return and end do to its alarm."""
 
+from typing import Any
+
 from analysis import Kind, repeats
 from smart.alarms import relatives
 from smart.alarms.kinds import KINDS, Priority
@@ -59,7 +61,12 @@ def went_still(decision: Decision, event: events.WentStill) -> None:
     alarm = decision.ward.alarms.get(event.alarm_id)
     if alarm and alarm.cleared_s is None and alarm.priority < Priority.HIGH:
         alarm.priority += 1
-        facts = {"priority": alarm.priority, "reason": alarm.reason, "went_still": True, "calls_again": True}
+        facts: dict[str, Any] = {
+            "priority": alarm.priority,
+            "reason": alarm.reason,
+            "went_still": True,
+            "calls_again": True,
+        }
         decision.add_step(alarm, StepKind.WORSENED, **facts)
         rounds.start(decision, alarm)
 
@@ -123,7 +130,7 @@ def _renew(
         and event.at_s - ended_s >= decision.rules.new_episode_s
     )
     calls_again = is_worse or is_another_arrest or alarm.closed_by == SYSTEM
-    facts = {"priority": alarm.priority, "reason": alarm.reason, "worst": event.worst}
+    facts: dict[str, Any] = {"priority": alarm.priority, "reason": alarm.reason, "worst": event.worst}
     if ended_s is not None:
         decision.add_step(alarm, StepKind.RETURNED, at_s=at_s, calls_again=calls_again, **facts)
     elif is_repeat:

@@ -55,7 +55,7 @@ class Decision:
         alarm = Alarm(id=self.ward.next_id, noticed_s=self.now_s, **fields)
         self.ward = replace(self.ward, next_id=alarm.id + 1)
         self._keep(alarm)
-        facts = {"priority": alarm.priority, "reason": alarm.reason, "worst": alarm.worst}
+        facts: dict[str, Any] = {"priority": alarm.priority, "reason": alarm.reason, "worst": alarm.worst}
         self.add_step(alarm, StepKind.RAISED, at_s=alarm.raised_s, **facts)
         return alarm
 
