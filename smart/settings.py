@@ -43,6 +43,7 @@ INSTALLED_APPS = [
     "smart.staff",
     "smart.packs",
     "smart.patients",
+    "smart.whereabouts",
     "smart.recordings",
     "smart.alarms",
     "smart.chart",

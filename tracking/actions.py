@@ -146,7 +146,7 @@ def _claim_silent_tag(tag: Tag, tuning: Tuning) -> bool:
     assert tag.deadline_s is not None
     state, deadline_s = states.after_silence(tag.state, tag.deadline_s, tuning)
     unheard = Tag.objects.filter(pk=tag.pk, state=tag.state, deadline_s=tag.deadline_s)
-    if not unheard.update(state=state, deadline_s=deadline_s):
+    if not unheard.update(state=state, deadline_s=deadline_s, lost_asleep=tag.state == states.ASLEEP):
         return False
     if state == states.LOST:
         # A moving tag left some time after it was last heard. A sleeping one was taken to be there until now.

@@ -1,43 +1,48 @@
-"""How far one tag is from others, whether they are placed by zone or by GPS."""
+"""How far one place is from others, whether they are known by zone or by GPS."""
 
 import math
+from typing import Protocol
 
-from tracking import geo, states
-from tracking.models import Equipment, Site, Tag
+from tracking.geo import LatLon
+from tracking.ground import Ground
 from tracking.queries import walking_distances_m, zone_centres
+
+
+class Spot(Protocol):
+    @property
+    def zone_id(self) -> str | None: ...
+
+    @property
+    def point(self) -> LatLon | None: ...
+
+    @property
+    def is_current(self) -> bool: ...
 
 
 class Distances:
     """Indoors, the walk through neighbouring zones. Outdoors, or by GPS, the straight line.
 
-    The start may be a lost tag, as its last place is the best one to go to.
+    The start need not be current, as somebody's last place is the best one to go to.
     """
 
-    def __init__(self, start: Tag | None) -> None:
-        self._site = Site.objects.first() or Site()
+    def __init__(self, start: Spot | None) -> None:
+        self._ground = Ground()
         self._centres = zone_centres()
         self._start = start
-        indoors = start is not None and not self._site.outdoors
+        indoors = start is not None and not self._ground.site.outdoors
         self._walks_m = walking_distances_m(start.zone_id) if start and indoors else {}
 
-    def to(self, tag: Tag | None) -> float:
-        """Infinite where there is no known way."""
-        if self._start is None or tag is None or tag.state == states.LOST:
+    def to(self, end: Spot | None) -> float:
+        """Infinite where there is no known way, or `end` is not current."""
+        return self.to_last_known(end) if end and end.is_current else math.inf
+
+    def to_last_known(self, end: Spot | None) -> float:
+        if self._start is None or end is None:
             return math.inf
-        if not (self._site.outdoors or self._start.point or tag.point):
-            return self._walks_m.get(tag.zone_id or "", math.inf)
-        one, other = self._spot(self._start), self._spot(tag)
+        if not (self._ground.site.outdoors or self._start.point or end.point):
+            return self._walks_m.get(end.zone_id or "", math.inf)
+        one, other = self._metres(self._start), self._metres(end)
         return math.dist(one, other) if one and other else math.inf
 
-    def _spot(self, tag: Tag) -> tuple[float, float] | None:
-        if tag.point and self._site.origin:
-            return geo.to_metres(self._site.origin, tag.point)
-        return self._centres.get(tag.zone_id or "")
-
-
-def nearest_equipment(start: Tag | None, kind: str) -> tuple[Equipment, float] | None:
-    """The nearest free piece that has a place, and its distance. One with no known way comes last."""
-    distances = Distances(start)
-    free = Equipment.objects.filter(kind__iexact=kind.strip(), in_use=False, tag__isnull=False)
-    placed = free.exclude(tag__state=states.LOST).select_related("tag")
-    return min(((piece, distances.to(piece.tag)) for piece in placed), key=lambda pair: pair[1], default=None)
+    def _metres(self, spot: Spot) -> tuple[float, float] | None:
+        return self._ground.metres(spot.point) or self._centres.get(spot.zone_id or "")

@@ -28,6 +28,8 @@ class Site(models.Model):
     outdoors = models.BooleanField(default=False)
     origin_lat = models.FloatField(null=True)
     origin_lon = models.FloatField(null=True)
+    # Taken from GPS fixes, and not chosen by a person.
+    origin_is_guessed = models.BooleanField(default=False, db_default=False)
     tiles = models.JSONField(null=True)
 
     @property
@@ -106,6 +108,8 @@ class Tag(models.Model):
     registered = models.BooleanField(default=False)
     zone = models.ForeignKey(Zone, null=True, on_delete=models.SET_NULL, related_name="tags")
     state = models.CharField(max_length=6, choices=State, default=states.LOST)
+    # While it is lost: whether it slept for too long, rather than fell silent on the move.
+    lost_asleep = models.BooleanField(default=False, db_default=False)
     battery_low = models.BooleanField(default=False)
     source = models.CharField(max_length=8, choices=Source, default=Source.DETECTOR)
     lat = models.FloatField(null=True)
@@ -125,6 +129,10 @@ class Tag(models.Model):
     @property
     def current_zone_id(self) -> str | None:
         return None if self.state == states.LOST else self.zone_id
+
+    @property
+    def is_current(self) -> bool:
+        return self.state != states.LOST
 
     @property
     def point(self) -> LatLon | None:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.db.models import QuerySet
 from django.db.models.functions import Length
 from django.http import HttpRequest, HttpResponse
 from ninja import Router
@@ -13,7 +14,8 @@ from smart.care.site import load_plan
 from smart.core.errors import NotFound
 from smart.core.long_work import Queue, leave_web
 from smart.core.schemas import Body
-from smart.shown.places import show_plan
+from smart.whereabouts.models import PlanPicture
+from smart.whereabouts.plans import present_plan
 from tracking import plan_image, queries
 from tracking.json_file import MAX_FILE_BYTES
 from tracking.models import PlanImage, Zone
@@ -47,14 +49,17 @@ def load_site(request: HttpRequest, revision: int | None = None, encoding: str |
     actor = actor_of(request).name
     spec = parse_site(request.read(MAX_FILE_BYTES + 1), encoding)
     load_plan(spec, revision=revision, actor=actor)
-    return show_plan()
+    return present_plan()
 
 
 @router.get("/site/image", auth=allow(Who.STAFF, WhenLocked.ALLOWED))
 def get_image(request: HttpRequest) -> HttpResponse:
-    size_bytes = PlanImage.objects.values_list(Length("data"), flat=True).first() or 0
+    """With `v`, the picture that had this digest, which a replay may still show."""
+    past = PlanPicture.objects.filter(digest=request.GET.get("v", "").replace("\0", ""))
+    images: QuerySet[Any] = past if past.exists() else PlanImage.objects.all()
+    size_bytes = images.values_list(Length("data"), flat=True).first() or 0
     leave_web(Queue.READS, when=size_bytes > _SMALL_IMAGE_BYTES)
-    image = PlanImage.objects.first()
+    image = images.first()
     if image is None:
         raise NotFound("No floor plan has been uploaded.")
     kept = "private, max-age=86400" if request.GET.get("v") == image.digest else "no-store"

@@ -1,4 +1,5 @@
 import math
+from collections.abc import Iterable
 from typing import Any
 
 from django.http import HttpRequest
@@ -10,9 +11,20 @@ from smart.access.rules import WhenLocked, Who
 from smart.care import equipment
 from smart.core.errors import NotFound
 from smart.core.schemas import Body, Label, Name, Page, Paging
-from smart.shown.places import DetectorOut, EquipmentOut, TagOut, show_detectors, show_equipment, show_tags
+from smart.patients.queries import get_patient
+from smart.shown.places import (
+    DetectorOut,
+    EquipmentOut,
+    TagOut,
+    show_detectors,
+    show_equipment,
+    show_tags_with_words,
+)
+from smart.shown.whereabouts import PlaceOut, holders_of, show_place
+from smart.whereabouts import nearest
+from smart.whereabouts.queries import places_of
 from tracking import actions, queries
-from tracking.distances import nearest_equipment
+from tracking.distances import Spot
 from tracking.models import Detector, Equipment, Tag
 
 router = Router(tags=["places"])
@@ -32,18 +44,25 @@ class NewEquipment(Body):
     name: Name
     kind: Label = "defibrillator"
     tag: Label | None = None
+    zone: Name | None = None
 
 
 class EquipmentChanges(Body):
     name: Name | None = None
     kind: Label | None = None
     tag: Label | None = None
+    zone: Name | None = None
     in_use: bool | None = None
 
 
+class PlacedEquipment(EquipmentOut):
+    place: PlaceOut | None
+
+
 class NearestEquipment(BaseModel):
-    equipment: EquipmentOut | None
+    equipment: PlacedEquipment | None
     distance_m: float | None
+    may_be_nearer: list[PlacedEquipment]
 
 
 class Hearing(BaseModel):
@@ -61,14 +80,30 @@ def _tag(tag_id: str) -> Tag:
     return tag
 
 
+def _start(patient_id: int | None, tag_id: str | None, zone_id: str | None) -> Spot | None:
+    if patient_id is not None:
+        return places_of("patient", [get_patient(patient_id).id]).get(patient_id)
+    if tag_id is None:
+        return Tag(zone_id=zone_id)
+    if holder := holders_of([tag_id]).get(tag_id):
+        return places_of(holder[0], [holder[1]]).get(holder[1])
+    return _tag(tag_id)
+
+
+def _placed(pieces: Iterable[Equipment]) -> list[PlacedEquipment]:
+    shown = show_equipment(pieces)
+    places = places_of("equipment", [each.id for each in shown])
+    return [PlacedEquipment(**dict(each), place=show_place(places.get(each.id))) for each in shown]
+
+
 @router.get("/tags", response=Page[TagOut], auth=allow(Who.STAFF))
 def list_tags(request: HttpRequest, paging: Query[Paging]) -> Any:
-    return paging.cut(Tag.objects.all(), show_tags)
+    return paging.cut(Tag.objects.all(), show_tags_with_words)
 
 
 @router.get("/tags/{tag_id}", response=TagOut, auth=allow(Who.STAFF))
 def get_tag(request: HttpRequest, tag_id: str) -> TagOut:
-    return show_tags([_tag(tag_id)])[0]
+    return show_tags_with_words([_tag(tag_id)])[0]
 
 
 @router.get("/tags/{tag_id}/track", response=Page[StayOut], auth=allow(Who.STAFF))
@@ -90,7 +125,7 @@ def get_hearing(request: HttpRequest, tag_id: str) -> Hearing:
 
 @router.post("/tags/{tag_id}/adopt", response=TagOut, auth=allow(Who.STAFF))
 def adopt_tag(request: HttpRequest, tag_id: str) -> TagOut:
-    return show_tags([actions.register_tag(tag_id, actor=actor_of(request).name)])[0]
+    return show_tags_with_words([actions.register_tag(tag_id, actor=actor_of(request).name)])[0]
 
 
 @router.get("/detectors", response=Page[DetectorOut], auth=allow(Who.STAFF))
@@ -103,34 +138,41 @@ def adopt_detector(request: HttpRequest, detector_id: str, body: DetectorPlace) 
     return show_detectors([actions.adopt_detector(detector_id, body.zone, actor=actor_of(request).name)])[0]
 
 
-@router.get("/equipment", response=Page[EquipmentOut], auth=allow(Who.STAFF))
+@router.get("/equipment", response=Page[PlacedEquipment], auth=allow(Who.STAFF))
 def list_equipment(request: HttpRequest, paging: Query[Paging]) -> Any:
-    return paging.cut(Equipment.objects.all(), show_equipment)
+    return paging.cut(Equipment.objects.all(), _placed)
 
 
-@router.post("/equipment", response=EquipmentOut, auth=allow(Who.STAFF))
-def add_equipment(request: HttpRequest, body: NewEquipment) -> EquipmentOut:
+@router.post("/equipment", response=PlacedEquipment, auth=allow(Who.STAFF))
+def add_equipment(request: HttpRequest, body: NewEquipment) -> PlacedEquipment:
     actor = actor_of(request).name
-    return show_equipment([equipment.add_equipment(body.name, body.kind, body.tag, actor=actor)])[0]
+    return _placed([equipment.add_equipment(body.name, body.kind, body.tag, body.zone, actor=actor)])[0]
 
 
 @router.get("/equipment/nearest", response=NearestEquipment, auth=allow(Who.STAFF, WhenLocked.ALLOWED))
 def find_nearest_equipment(
-    request: HttpRequest, kind: Label = "defibrillator", tag: Label | None = None, zone: Name | None = None
+    request: HttpRequest,
+    kind: Label = "defibrillator",
+    tag: Label | None = None,
+    zone: Name | None = None,
+    patient: int | None = None,
 ) -> NearestEquipment:
-    """The nearest free piece to a tag, or to a zone."""
-    piece, distance_m = nearest_equipment(_tag(tag) if tag else Tag(zone_id=zone), kind) or (None, math.inf)
+    """The nearest free piece to a patient, a tag or a zone."""
+    found = nearest.free_equipment(kind, _start(patient, tag, zone))
+    shown = _placed(each.piece for each in (*found[:1], *nearest.may_be_nearer(found)))
+    distance_m = found[0].distance_m if found and found[0].is_placed else math.inf
     return NearestEquipment(
-        equipment=show_equipment([piece])[0] if piece else None,
+        equipment=shown[0] if shown else None,
         distance_m=round(distance_m, 1) if math.isfinite(distance_m) else None,
+        may_be_nearer=shown[1:],
     )
 
 
-@router.patch("/equipment/{int:equipment_id}", response=EquipmentOut, auth=allow(Who.STAFF))
-def change_equipment(request: HttpRequest, equipment_id: int, body: EquipmentChanges) -> EquipmentOut:
+@router.patch("/equipment/{int:equipment_id}", response=PlacedEquipment, auth=allow(Who.STAFF))
+def change_equipment(request: HttpRequest, equipment_id: int, body: EquipmentChanges) -> PlacedEquipment:
     actor = actor_of(request).name
     piece = equipment.change_equipment(equipment_id, body.model_dump(exclude_unset=True), actor=actor)
-    return show_equipment([piece])[0]
+    return _placed([piece])[0]
 
 
 @router.delete("/equipment/{int:equipment_id}", response={204: None}, auth=allow(Who.STAFF))

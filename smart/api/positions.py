@@ -8,7 +8,7 @@ from smart.access.calls import actor_of, allow, caregiver_of
 from smart.access.rules import WhenLocked, Who
 from smart.care import positions
 from smart.core.schemas import Body, Name
-from smart.shown.places import TagOut, show_tags
+from smart.shown.places import TagOut, show_holders_tag, show_tags
 from tracking.geo import LatLon
 
 router = Router(tags=["places"])
@@ -28,6 +28,10 @@ class StatedPlace(Body):
     zone: Name
 
 
+class PatientsPlace(StatedPlace):
+    at: float | None = Field(None, ge=0, le=2**33, description="When they were there, if that was earlier.")
+
+
 class TrackerAddress(BaseModel):
     path: str
 
@@ -44,8 +48,9 @@ def state_own_place(request: HttpRequest, body: StatedPlace) -> TagOut:
 
 
 @router.post("/patients/{int:patient_id}/place", response=TagOut, auth=allow(Who.STAFF))
-def state_patient_place(request: HttpRequest, patient_id: int, body: StatedPlace) -> TagOut:
-    return show_tags([positions.place_patient(patient_id, body.zone, actor=actor_of(request).name)])[0]
+def state_patient_place(request: HttpRequest, patient_id: int, body: PatientsPlace) -> TagOut:
+    positions.place_patient(patient_id, body.zone, at_s=body.at, actor=actor_of(request).name)
+    return show_holders_tag("patient", patient_id)
 
 
 @router.post("/tags/{tag_id}/tracker", response=TrackerAddress, auth=allow(Who.ADMINISTRATOR))

@@ -15,6 +15,7 @@ from smart.core.write_lock import lock_ward
 from smart.staff.actions import administrators, new_user, record_change
 from smart.staff.logins import end_logins
 from smart.staff.models import PHONE_SILENCE_LIMIT_S, Caregiver
+from smart.whereabouts.actions import note_tags
 
 
 def add_caregiver(
@@ -39,6 +40,7 @@ def hire(user: User, *, name: str, role: str, tag_id: str | None, actor: str) ->
         user.save()
         tag = claim_tag(tag_id, actor=actor)
         caregiver = Caregiver.objects.create(user=user, name=name, role=role, tag=tag)
+        note_tags("caregiver", [caregiver])
         detail = {"username": user.username, "role": role, "tag": tag_id, "administrator": user.is_superuser}
         record_change(caregiver, actor, "add_caregiver", detail)
     return caregiver
@@ -53,6 +55,7 @@ def update_caregiver(caregiver_id: int, changes: dict[str, Any], *, actor: str) 
         caregiver.tag = claim_tag(changes["tag"], holder=caregiver, actor=actor)
     _change_access(caregiver, administrator=changes.get("administrator"), enabled=changes.get("enabled"))
     caregiver.save()
+    note_tags("caregiver", [caregiver])
     record_change(caregiver, actor, "update_caregiver", changes)
     if not caregiver.user.is_active:
         caregiver = set_shift(caregiver_id, on=False, actor=actor)

@@ -6,14 +6,21 @@ from django.db import transaction
 
 from smart.care.tag_claims import claim_tag
 from smart.core.errors import Refused
+from smart.whereabouts import actions as whereabouts
 from tracking import actions as tracking
 from tracking.models import Equipment
 
 
 @transaction.atomic
-def add_equipment(name: str, kind: str, tag_id: str | None, *, actor: str) -> Equipment:
+def add_equipment(
+    name: str, kind: str, tag_id: str | None, zone_id: str | None = None, *, actor: str
+) -> Equipment:
+    """`zone_id` is where it is kept, which holds until its tag is heard."""
     claim_tag(tag_id, actor=actor)
-    return tracking.add_equipment(name, kind, tag_id, actor=actor)
+    piece = tracking.add_equipment(name, kind, tag_id, actor=actor)
+    if zone_id:
+        whereabouts.state_place("equipment", piece.id, zone_id, actor=actor)
+    return piece
 
 
 @transaction.atomic
@@ -21,11 +28,15 @@ def change_equipment(equipment_id: int, changes: dict[str, Any], *, actor: str) 
     piece = Equipment.objects.filter(id=equipment_id).first()
     if piece is None:
         raise Refused(f"There is no equipment number {equipment_id}.")
-    if changes.keys() - {"in_use"}:
+    if changes.keys() - {"in_use", "zone"}:
         tag_id = changes.get("tag", piece.tag_id)
         claim_tag(tag_id, holder=piece, actor=actor)
         name, kind = changes.get("name") or piece.name, changes.get("kind") or piece.kind
         piece = tracking.update_equipment(piece.id, name, kind, tag_id, actor=actor)
+    if changes.get("zone"):
+        whereabouts.state_place("equipment", piece.id, changes["zone"], actor=actor)
+    elif "zone" in changes:
+        whereabouts.withdraw_place("equipment", piece.id, actor=actor)
     if changes.get("in_use") is not None:
         piece = tracking.set_equipment_in_use(piece.id, changes["in_use"], actor=actor)
     return piece

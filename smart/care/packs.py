@@ -10,6 +10,7 @@ from smart.core.rows import all_by_id, save_all
 from smart.packs.models import Pack, UnknownPack
 from smart.packs.numbering import numbered_run
 from smart.patients.models import Wearing
+from smart.whereabouts.actions import note_tags
 
 
 def add_pack(number: str, tag_id: str | None, *, actor: str) -> tuple[Pack, str]:
@@ -42,6 +43,7 @@ def retire_pack(number: str, *, actor: str) -> None:
     audit(actor, "retire_pack", f"pack:{number}", {"tag": pack.tag_id})
     pack.retired, pack.tag, pack.token_digest = True, None, tokens.digest(tokens.new_token())
     pack.save()
+    note_tags("pack", [pack])
     announce("packs", pack.id)
 
 
@@ -71,6 +73,7 @@ def set_pack_tags(tag_ids: Mapping[int, str | None], *, actor: str) -> list[Pack
         pack.tag_id = tag_ids[pack.id] or None
         audit(actor, "set_pack_tag", f"pack:{pack.number}", {"tag": pack.tag_id})
     save_all(packs, ["tag"])
+    note_tags("pack", packs)
     announce("packs", *tag_ids)
     worn = Wearing.objects.filter(pack__in=tag_ids, ended_s=None)
     announce("patients", *worn.values_list("patient_id", flat=True))
@@ -98,6 +101,7 @@ def _create(packs: Sequence[Pack], actor: str, action: str) -> None:
         pack.pk = retired_ids.get(pack.number)
         audit(actor, action, f"pack:{pack.number}", {"tag": pack.tag_id})
     save_all(packs, ["retired", "token_digest", "tag"])
+    note_tags("pack", packs)
     announce("packs", *(pack.id for pack in packs))
 
 

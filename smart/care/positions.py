@@ -1,4 +1,4 @@
-"""GPS fixes and stated places for caregivers and patients. One who has no tag is given a virtual one."""
+"""GPS fixes and stated places. A phone or a pack that has no tag is given a virtual one for its fixes."""
 
 from django.db import transaction
 
@@ -6,10 +6,12 @@ from smart.care import caregivers, packs
 from smart.core import clock, tokens
 from smart.core.changes import SYSTEM, audit
 from smart.core.errors import Conflict
+from smart.incidents import roster
 from smart.packs import last_heard
 from smart.packs.models import Pack
-from smart.patients.queries import current_wearings, get_patient
+from smart.patients.queries import get_patient
 from smart.staff.models import Caregiver
+from smart.whereabouts import actions as whereabouts
 from tracking import fixes
 from tracking.actions import register_tag
 from tracking.fixes import Fix
@@ -29,11 +31,14 @@ def place_caregiver(caregiver: Caregiver, zone_id: str) -> Tag:
 
 
 @transaction.atomic
-def place_patient(patient_id: int, zone_id: str, *, actor: str) -> Tag:
-    wearing = current_wearings([get_patient(patient_id).id]).get(patient_id)
-    if wearing is None:
-        raise Conflict("This patient wears no pack, and so cannot be put on the map.")
-    return fixes.state_place(_pack_tag(wearing.pack), zone_id, clock.now_s(), actor=actor)
+def place_patient(patient_id: int, zone_id: str, *, at_s: float | None = None, actor: str) -> None:
+    """`at_s` is when they were there, if that was earlier."""
+    patient = get_patient(patient_id, lock=True)
+    if patient.discharged_s is not None:
+        raise Conflict("This patient has been discharged.")
+    at_s = None if at_s is None else max(at_s, patient.enrolled_s)
+    whereabouts.state_place("patient", patient_id, zone_id, at_s=at_s, actor=actor)
+    roster.announce_if_casualty(patient_id)
 
 
 def sweep_pack_fixes(now_s: float) -> None:

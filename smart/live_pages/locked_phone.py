@@ -26,6 +26,11 @@ def locked_view(state: State, caregiver_id: int | None) -> State:
         "patients": patients,
         "casualties": _picked(state.get("casualties", {}), patient_keys, _SHOWN_OF_CASUALTY),
         "tags": {each["tag"]: state["tags"][each["tag"]] for each in wearers if each["tag"] in state["tags"]},
+        "places": {
+            key: place
+            for key, place in state["places"].items()
+            if not key.startswith("patient:") or key.removeprefix("patient:") in patients
+        },
         **{name: dict(state[name]) for name in ("site", "caregivers", "equipment")},
     }
 

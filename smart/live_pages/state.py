@@ -21,12 +21,13 @@ from smart.packs.models import Pack, UnknownPack
 from smart.patients.models import Wearing
 from smart.patients.queries import enrolled
 from smart.recordings import vitals
-from smart.shown import incidents
+from smart.shown import incidents, whereabouts
 from smart.shown.alarms import all_alarms, show_alarms
 from smart.shown.caregivers import all_caregivers, show_caregivers
 from smart.shown.packs import show_packs, show_unknown_packs
 from smart.shown.patients import show_records
-from smart.shown.places import show_detectors, show_equipment, show_plan, show_tags
+from smart.shown.places import show_detectors, show_equipment, show_tags
+from smart.whereabouts.plans import present_plan
 from tracking.models import Detector, Equipment, Tag
 
 State = dict[str, dict[str, Any]]
@@ -42,13 +43,14 @@ _COLLECTIONS: dict[str, tuple[Callable[[], QuerySet[Any]], Callable[[Any], Itera
     "equipment": (Equipment.objects.all, show_equipment),
     **incidents.COLLECTIONS,
 }
+_PLACE_KINDS = {"patients": "patient", "caregivers": "caregiver", "equipment": "equipment"}
 _LATE_COMMIT_S = 30.0
 _MAX_AWAITED_EVENTS = 500
 _READ_AT_ONCE = 100
 
 
 def snapshot() -> State:
-    return {name: _load(name) for name in ("site", *_COLLECTIONS)}
+    return {name: _load(name) for name in ("site", "places", *_COLLECTIONS)}
 
 
 class ChangeFeed:
@@ -73,15 +75,29 @@ class ChangeFeed:
         }
         if sum(map(len, self._unread.values())) > _READ_AT_ONCE and (arrests := self._unread_arrests()):
             taken = {"alarms": arrests}
+        place_keys = taken.pop("places", set())
         changes = {name: dict.fromkeys(keys) | _load(name, keys) for name, keys in taken.items()}
         # A page must know the patient of each alarm that it is told of.
         named = {str(alarm["patient"]) for alarm in changes.get("alarms", {}).values() if alarm}
         if keys := (named & self._unread["patients"].keys()) - taken.get("patients", set()):
             changes["patients"] = changes.get("patients", {}) | dict.fromkeys(keys) | _load("patients", keys)
+        changes |= self._read_places(place_keys, changes)
         for name, changed in changes.items():
             for key in changed:
                 self._unread[name].pop(key, None)
         return changes
+
+    def _read_places(self, keys: set[str], changes: State) -> State:
+        """A place changes with its holder, their tag and the plan. An arrest is sent without waiting."""
+        keys |= {f"{kind}:{key}" for name, kind in _PLACE_KINDS.items() for key in changes.get(name, ())}
+        if "tags" in changes:
+            keys |= {f"{kind}:{id}" for kind, id in whereabouts.holders_of(changes["tags"]).values()}
+        if "site" in changes:
+            self._unread["places"] |= dict.fromkeys(whereabouts.all_keys())
+        if any(alarm and alarm["kind"] in LETHAL_KINDS for alarm in changes.get("alarms", {}).values()):
+            self._unread["places"] |= dict.fromkeys(keys)
+            return {}
+        return {"places": dict.fromkeys(keys) | _load("places", keys)} if keys else {}
 
     def _unread_arrests(self) -> set[str]:
         arrests = Alarm.objects.filter(state__in=OPEN_STATES, kind__in=LETHAL_KINDS)
@@ -130,9 +146,12 @@ def present_moment(now_s: float) -> dict[str, Any]:
 
 def _load(name: str, keys: set[str] | None = None) -> dict[str, Any]:
     if name == "site":
-        return {"plan": plan} if (plan := show_plan()) else {}
-    rows, show = _COLLECTIONS[name]
-    shown = (
-        each.model_dump(mode="json") for each in show(rows() if keys is None else rows().filter(pk__in=keys))
-    )
-    return {str(each["id"]): each for each in shown}
+        return {"plan": plan} if (plan := present_plan()) else {}
+    shown: Iterable[BaseModel]
+    if name == "places":
+        shown = whereabouts.show_keyed_places(whereabouts.all_keys() if keys is None else keys)
+    else:
+        rows, show = _COLLECTIONS[name]
+        shown = show(rows() if keys is None else rows().filter(pk__in=keys))
+    dumped = (each.model_dump(mode="json") for each in shown)
+    return {str(each["id"]): each for each in dumped}

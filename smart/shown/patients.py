@@ -12,9 +12,11 @@ from analysis import Limits
 from smart.advice import latest
 from smart.alarms.models import Alarm, OverruledAlarm
 from smart.core import site_settings
-from smart.core.alarm_limits import ADULT_FROM_YEARS
 from smart.patients.models import Patient, Wearing
 from smart.patients.queries import current_wearings
+from smart.shown.places import state_with_word
+from smart.shown.whereabouts import PlaceOut, show_place
+from smart.whereabouts.queries import places_of
 
 
 class PatientRecord(BaseModel):
@@ -52,6 +54,7 @@ class PatientOut(PatientRecord):
     advisories: list[str] | None = None
     zone: str | None
     tag_state: str | None
+    place: PlaceOut | None
 
 
 def show_records(patients: Iterable[Patient]) -> list[PatientRecord]:
@@ -62,11 +65,19 @@ def show_patients(patients: Iterable[Patient]) -> list[PatientOut]:
     """The records, with the present vital signs and place."""
     records = _records_with_wearings(list(patients))
     fresh = latest.with_vitals({wearing.id: record.id for record, wearing in records if wearing})
+    places = places_of("patient", [record.id for record, _ in records])
     shown = []
     for record, wearing in records:
-        tag = wearing.pack.tag if wearing else None
-        place = {"zone": tag and tag.current_zone_id, "tag_state": tag and tag.state}
-        shown.append(PatientOut(**dict(record), **fresh.get(record.id, {}), **place))
+        tag, place = wearing.pack.tag if wearing else None, places.get(record.id)
+        shown.append(
+            PatientOut(
+                **dict(record),
+                **fresh.get(record.id, {}),
+                zone=place.current_zone_id if place else None,
+                tag_state=state_with_word(tag.state, place) if tag else None,
+                place=show_place(place),
+            )
+        )
     return shown
 
 
@@ -89,14 +100,10 @@ def _counts(rows: QuerySet[Any], patient_ids: list[int]) -> Counter[int]:
 def _record(
     patient: Patient, wearing: Wearing | None, limits: Limits, raised: int, overruled: int
 ) -> PatientRecord:
-    age_years = patient.age_years
-    is_child = patient.stated_child if age_years is None else age_years < ADULT_FROM_YEARS
-    if age_years is not None:
-        age_years = round(age_years, 2) if age_years < 2 else int(age_years)
     return PatientRecord(
         **vars(patient) | {"sex": patient.sex or None},
-        age_years=age_years,
-        age_group=None if is_child is None else "child" if is_child else "adult",
+        age_years=patient.told_age_years,
+        age_group=patient.age_group,
         enrolled=patient.enrolled_s,
         discharged=patient.discharged_s,
         pack=wearing.pack.number if wearing else None,

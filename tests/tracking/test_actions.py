@@ -4,7 +4,6 @@ import pytest
 
 from tests.tracking.ward import hear_detector, place, ward
 from tracking import actions, queries, signals, store
-from tracking.distances import nearest_equipment
 from tracking.errors import TrackingError
 from tracking.models import Detector, Equipment, Tag
 from tracking.site_file import parse_site
@@ -148,19 +147,6 @@ def test_distance_is_the_walk_through_neighbours(django_assert_num_queries):
             "porch": 10,
         }
     assert queries.walking_distances_m("nowhere") == {}
-
-
-def test_the_nearest_equipment_is_free_and_not_lost():
-    pieces = {}
-    for room, heard_s in {"annex": 100, "porch": 100, "clinic": 100, "corridor": 100, "lounge": 10}.items():
-        pieces[room] = actions.add_equipment(room, "Defibrillator", room, actor="test")
-        place(room, room, heard_s)
-    actions.sweep(101)
-    actions.set_equipment_in_use(pieces["corridor"].pk, True, actor="test")
-    assert nearest_equipment(Tag(zone_id="lounge"), "defibrillator")[0] == pieces["clinic"]
-    actions.remove_equipment(pieces["clinic"].pk, actor="test")
-    assert nearest_equipment(Tag(zone_id="lounge"), "defibrillator")[0] == pieces["porch"]
-    assert nearest_equipment(Tag(zone_id="lounge"), "wheelchair") is None
 
 
 @pytest.mark.parametrize(

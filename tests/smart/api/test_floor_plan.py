@@ -3,7 +3,7 @@ import io
 import pytest
 from PIL import Image
 
-from smart.shown.places import show_plan
+from smart.whereabouts.plans import present_plan
 from tests.server import SITE
 
 
@@ -29,21 +29,21 @@ def test_an_exported_site_imports_as_it_was_and_a_door_makes_neighbours(api):
 
 
 def test_only_an_administrator_who_has_seen_the_latest_site_changes_it(cast, api, api_as):
-    revision = show_plan()["revision"]
+    revision = present_plan()["revision"]
     assert api_as(cast.nurse("one"))("put", "/site", SITE).status_code == 403
     assert [api("put", f"/site?revision={revision}", SITE).status_code for _ in range(2)] == [200, 409]
 
 
 def test_a_picture_starts_across_the_zones_and_its_successor_keeps_its_place(api):
     api("put", "/site/image", picture())
-    image = show_plan()["image"]
+    image = present_plan()["image"]
     assert (image["width_m"], image["height_m"]) == (32, 8)
     assert api("get", "/site/image").content == picture()
     api("patch", "/site/image", {"x": 3, "y": 4, "width_m": 10})
     (turned := Image.Exif())[0x0112] = 6
     api("put", "/site/image", picture(kind="JPEG", exif=turned))
-    assert show_plan()["image"] | {"url": ""} == {"url": "", "x": 3, "y": 4, "width_m": 10, "height_m": 40}
-    assert show_plan()["image"]["url"] != image["url"]
+    assert present_plan()["image"] | {"url": ""} == {"url": "", "x": 3, "y": 4, "width_m": 10, "height_m": 40}
+    assert present_plan()["image"]["url"] != image["url"]
 
 
 @pytest.mark.parametrize(

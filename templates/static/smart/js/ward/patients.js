@@ -43,7 +43,7 @@ export function patientsByNeed(alarms) {
 }
 
 export function ageAndSex({ age_years: years, age_group: group, sex }) {
-  const age = years === null ? words(group ?? "") : years < 2 ? `${Math.floor(years * 12)} mo` : `${Math.floor(years)} y`;
+  const age = years === null ? words(group ?? "") : years < 2 ? `${Math.floor(years * 12 + 0.1)} mo` : `${Math.floor(years)} y`;
   return [age, { female: "F", male: "M" }[sex]].filter(Boolean).join(" ");
 }
 
