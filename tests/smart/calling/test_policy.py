@@ -2,6 +2,7 @@
 
 import contextlib
 import pickle
+from collections import defaultdict
 from dataclasses import replace
 
 import pytest
@@ -9,6 +10,7 @@ from hypothesis import Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
+from smart.alarms import story
 from smart.alarms.kinds import GROUP_KINDS, KINDS
 from smart.calling.policy import answers, events, groups, phones, rounds
 from smart.calling.policy.decide import decide
@@ -31,6 +33,7 @@ class Site(RuleBasedStateMachine):
         super().__init__()
         self.now_s = 1000.0
         self.holding = {}
+        self.steps = defaultdict(list)
         self.ward = Ward(
             SiteSettings(),
             patients=dict.fromkeys(PATIENT_IDS, Patient()),
@@ -40,7 +43,10 @@ class Site(RuleBasedStateMachine):
 
     def happen(self, *happened):
         given, untouched = self.ward, pickle.dumps(self.ward.alarms)
-        self.ward = decide(given, happened, self.now_s).ward
+        decision = decide(given, happened, self.now_s)
+        self.ward = decision.ward
+        for step in decision.steps:
+            self.steps[step.alarm_id].append(step)
         assert given.alarms == pickle.loads(untouched), "the policy has changed what it was given"
 
     def change(self, collection, id, **fields):
@@ -183,6 +189,15 @@ class Site(RuleBasedStateMachine):
             a for a in self.ward.alarms.values() if a.cleared_s is None and a.kind not in GROUP_KINDS
         ]
         assert sorted((each.patient_id, each.kind) for each in uncleared) == sorted(self.holding)
+
+    @invariant()
+    def each_story_leads_to_where_its_alarm_stands(self):
+        for alarm in self.ward.alarms.values():
+            steps = self.steps[alarm.id]
+            phase, episode = story.phases(steps)[-1], story.episodes(steps)[-1]
+            told = phase.state, phase.priority, phase.holds, episode.until_s is None, episode.stopped
+            holds = alarm.cleared_s is None
+            assert told == (alarm.state, alarm.priority, holds, holds, alarm.stopped), "the story is not true"
 
     @invariant()
     def nothing_is_dropped(self):

@@ -192,3 +192,19 @@ def test_any_text_survives_escaping_and_framing_in_pieces(text, cut):
 def test_an_endless_message_is_refused():
     with pytest.raises(hl7.Hl7Error, match="256 kB"):
         hl7.Unframer().read(b"\x0b" + b"x" * 300_000)
+
+
+def test_repeats_notes_and_a_watch_that_stopped_are_told(cast, sent):
+    nurse, patient = cast.nurse("nurse"), cast.patient()
+    alarm = cast.raise_alarm(patient, "pause", worst=3.1)
+    responses.respond(alarm.id, nurse)
+    cast.wait(5)
+    cast.raise_alarm(patient, "pause", worst=3.4, repeated_s=cast.now_s)
+    responses.close_alarm(alarm.id, outcome=True, note="Atropine | 0.5 mg", actor="nurse")
+    patients.discharge(patient.id, actor="test")
+    _, took, repeated, closed, stopped = sent()
+    assert took["NTE.F3"] == "Nurse took it"
+    assert values(repeated)["EVT_ALARM"] == "Pause. A test. Came 2 times. Worst: 3.4 s."
+    assert closed["NTE.F3"] == "Closed by Nurse as a true alarm: Atropine | 0.5 mg"
+    assert "not seen to end" in values(stopped)["EVT_ALARM"]
+    assert values(stopped)["ATTR_ALARM_INACTIVATION_STATE"] == "alarm-off"
