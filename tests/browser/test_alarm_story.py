@@ -25,7 +25,7 @@ def test_a_card_shows_the_present_and_a_note_outlives_its_alarm(central, visit):
     expect(card.get_by_label("Note")).to_have_value("Sat up, oxygen 2 l")
     assert_accessible(console)
 
-    past = other.locator("patient-panel alarm-history .lines > li").filter(has_text="Low SpO2")
+    past = other.locator("#patient alarm-history .lines > li").filter(has_text="Low SpO2")
     expect(past).to_contain_text("Ended by itself, unanswered")
     button(past, "Give outcome").click()
     past.get_by_label("True").check()
