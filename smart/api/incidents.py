@@ -2,17 +2,17 @@ from typing import Annotated, Any, Literal
 
 from django.http import HttpRequest, HttpResponse
 from ninja import Query, Router
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, JsonValue
 
 from smart.access.calls import actor_of, allow
 from smart.access.rules import Who
-from smart.api.patients import Details
-from smart.care import casualties, incidents, merging, transports
+from smart.api.patients import Details, NumberCheck
+from smart.care import casualties, incidents, merging, transports, unmerging
 from smart.core import time_zones
 from smart.core.changes import audit
 from smart.core.errors import Refused
 from smart.core.long_work import Queue, leave_web
-from smart.core.schemas import Body, Label, Name, Page, Paging, Text
+from smart.core.schemas import Body, Edit, Label, Name, Page, Paging, Text
 from smart.core.spreadsheet import csv_response
 from smart.incidents import casualty_list, protocols
 from smart.incidents.models import Casualty, Incident
@@ -23,6 +23,7 @@ from smart.shown.incidents import (
     IncidentOut,
     TransportOut,
     show_casualties,
+    show_final_list,
     show_incidents,
     show_transport,
 )
@@ -55,7 +56,7 @@ class AreaPlace(_Strict):
     y: float | None = Field(None, ge=-_FARTHEST_M, le=_FARTHEST_M)
 
 
-class NewCasualty(_Strict, Details):
+class NewCasualty(_Strict, Details, NumberCheck):
     number: Label
     unknown_pack: _Id | None = Field(None, description="A pack that was heard, to adopt under this number.")
 
@@ -73,6 +74,7 @@ class TriageOut(BaseModel):
     by: str
     method: str
     colour: str
+    status: str
     reason: str
 
 
@@ -82,6 +84,20 @@ class StatedArea(_Strict):
 
 class Twin(_Strict):
     other: _Id
+    choices: dict[Label, JsonValue] = Field(
+        {},
+        max_length=30,
+        description="For each of a 409's `differences`, its `field` and the `value` to keep.",
+    )
+
+
+class Unmerging(_Strict):
+    merge: _Id | None = Field(None, description="The merge that you mean, so that no other is undone.")
+
+
+class Unmerged(BaseModel):
+    kept: CasualtyOut
+    restored: CasualtyOut
 
 
 class Departure(_Strict):
@@ -91,7 +107,7 @@ class Departure(_Strict):
     departed: float | None = None
 
 
-class Correction(_Strict):
+class Correction(_Strict, Edit):
     vehicle: Name | None = None
     destination: Name | None = None
     departed: float | None = None
@@ -140,7 +156,11 @@ def place_area(request: HttpRequest, zone_id: str, body: AreaPlace) -> None:
 
 @router.get("/casualties", response=Page[CasualtyOut], auth=allow(Who.CLINICAL))
 def list_casualties(request: HttpRequest, paging: Query[Paging], incident: int | None = None) -> Any:
-    return paging.cut(all_casualties().filter(incident=incident_or_latest(incident)), show_casualties)
+    """An incident that has ended has its list as it stood at the end."""
+    chosen = incident_or_latest(incident)
+    if not chosen.running:
+        return paging.cut(chosen.final_list.select_related("transport"), show_final_list)
+    return paging.cut(all_casualties().filter(incident=chosen), show_casualties)
 
 
 @router.get("/casualties.csv", auth=allow(Who.CLINICAL))
@@ -156,9 +176,15 @@ def download_casualties(
 
 @router.post("/casualties", response=CasualtyOut, auth=allow(Who.CLINICAL))
 def enrol_casualty(request: HttpRequest, body: NewCasualty) -> CasualtyOut:
-    details = body.model_dump(exclude={"number", "unknown_pack"}, exclude_none=True)
-    actor = actor_of(request).name
-    return _shown(casualties.enrol(body.number, details, unknown_pack_id=body.unknown_pack, actor=actor))
+    details = body.model_dump(include=set(Details.model_fields), exclude_none=True)
+    casualty = casualties.enrol(
+        body.number,
+        details,
+        unknown_pack_id=body.unknown_pack,
+        ask_if_number_shared=body.ask_if_number_shared,
+        actor=actor_of(request).name,
+    )
+    return _shown(casualty)
 
 
 @router.get("/triage-protocols", response=dict[str, dict[str, protocols.Question]], auth=allow(Who.STAFF))
@@ -190,7 +216,14 @@ def state_area(request: HttpRequest, patient_id: int, body: StatedArea) -> Casua
 
 @router.post(f"{_ONE}/merge", response=CasualtyOut, auth=allow(Who.CLINICAL))
 def merge(request: HttpRequest, patient_id: int, body: Twin) -> CasualtyOut:
-    return _shown(merging.merge(patient_id, body.other, actor=actor_of(request).name))
+    return _shown(merging.merge(patient_id, body.other, body.choices, actor=actor_of(request).name))
+
+
+@router.post(f"{_ONE}/unmerge", response=Unmerged, auth=allow(Who.CLINICAL))
+def unmerge(request: HttpRequest, patient_id: int, body: Unmerging) -> Unmerged:
+    """Undoes the latest merge into this record."""
+    kept, restored = show_casualties(unmerging.unmerge(patient_id, body.merge, actor=actor_of(request).name))
+    return Unmerged(kept=kept, restored=restored)
 
 
 @router.post(f"{_ONE}/bring-back", response=CasualtyOut, auth=allow(Who.CLINICAL))
@@ -207,7 +240,7 @@ def depart(request: HttpRequest, body: Departure) -> TransportOut:
 
 @router.patch("/transports/{int:transport_id}", response=TransportOut, auth=allow(Who.CLINICAL))
 def correct_transport(request: HttpRequest, transport_id: int, body: Correction) -> TransportOut:
-    changes = body.model_dump(exclude_none=True)
-    if "departed" in changes:
-        changes["departed_s"] = changes.pop("departed")
-    return show_transport(transports.correct(transport_id, changes, actor=actor_of(request).name))
+    changes = {name: value for name, value in body.changes().items() if value is not None}
+    return show_transport(
+        transports.correct(transport_id, changes, was=body.was, actor=actor_of(request).name)
+    )

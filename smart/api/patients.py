@@ -12,6 +12,7 @@ from smart.core.alarm_limits import LimitChanges
 from smart.core.edits import Was
 from smart.core.long_work import Queue, leave_web
 from smart.core.schemas import Body, Edit, Label, Name, Page, Paging, Text
+from smart.incidents.queries import visits
 from smart.patients.models import Patient
 from smart.patients.queries import enrolled, get_patient
 from smart.shown.patients import PatientOut, show_patients
@@ -85,7 +86,7 @@ def _shown(patient: Patient) -> PatientOut:
 def list_patients(
     request: HttpRequest, paging: Query[Paging], discharged: bool = False, name: Text = ""
 ) -> Any:
-    past = Patient.objects.filter(discharged_s__isnull=False).order_by("-discharged_s")
+    past = visits().filter(discharged_s__isnull=False).order_by("-discharged_s")
     return paging.cut((past if discharged else enrolled()).filter(name__icontains=name), show_patients)
 
 

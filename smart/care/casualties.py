@@ -13,7 +13,7 @@ from smart.care.positions import place_patient
 from smart.core import clock
 from smart.core.changes import SYSTEM, audit
 from smart.core.errors import Conflict, Refused
-from smart.incidents import protocols
+from smart.incidents import protocols, triages
 from smart.incidents.models import Casualty, Colour, Incident, Triage, placeholder_name
 from smart.incidents.queries import get_on_site, running_incident
 from smart.incidents.roster import announce_casualties, join, next_use
@@ -21,7 +21,6 @@ from smart.incidents.worsening import Signs
 from smart.packs.models import Pack
 from smart.patients.models import Patient
 from smart.patients.queries import current_wearings, get_patient
-from smart.staff.models import Caregiver
 from tracking.models import Zone
 
 _AGE_GROUPS = {"start": "adult", "jumpstart": "child"}
@@ -29,7 +28,12 @@ _AGE_GROUPS = {"start": "adult", "jumpstart": "child"}
 
 @transaction.atomic
 def enrol(
-    number: str, details: dict[str, Any], *, unknown_pack_id: int | None = None, actor: str
+    number: str,
+    details: dict[str, Any],
+    *,
+    unknown_pack_id: int | None = None,
+    ask_if_number_shared: bool = False,
+    actor: str,
 ) -> Casualty:
     """A pack's number, or its location tag's, fits that pack. Any other number is a paper tag."""
     incident = running_incident(lock=True)
@@ -38,7 +42,9 @@ def enrol(
     )
     number = _number_for(incident, pack) if pack else _unused(incident, number)
     details = {"name": placeholder_name(number)} | details
-    patient = patients.enrol(details, pack.number if pack else None, actor=actor)
+    patient = patients.enrol(
+        details, pack.number if pack else None, ask_if_number_shared=ask_if_number_shared, actor=actor
+    )
     Casualty.objects.filter(patient=patient).update(number=number)
     record(patient.id, actor, "enrol_casualty", {"number": number, "incident": incident.id})
     return get_on_site(patient.id)
@@ -116,17 +122,11 @@ def _triage(
     status = black_status if colour == Colour.BLACK else Patient.Status.MONITORED
     if status is None:
         raise Conflict("Black silences every alarm of this casualty. Confirm it as dead or expectant.")
-    by = Caregiver.objects.filter(user__username=actor).values_list("name", flat=True).first() or actor
-    casualty.colour, casualty.triaged_s = colour, clock.now_s()
-    casualty.baseline_rate_bpm = casualty.baseline_spo2_percent = casualty.worsened_s = None
-    casualty.worsening = ""
-    casualty.save()
-    Triage.objects.create(
-        patient=patient, at_s=casualty.triaged_s, by=by, method=method, colour=colour, reason=reason
-    )
+    was = {"colour": casualty.colour or None}
+    triages.add_step(casualty, method, colour, reason, status=status, actor=actor)
     if patient.status != status:
         patients.set_status(patient_id, status, actor=actor)
-    record(patient_id, actor, "triage", {"method": method, "colour": colour, "reason": reason})
+    record(patient_id, actor, "triage", {"method": method, "colour": colour, "reason": reason, "was": was})
     return casualty
 
 

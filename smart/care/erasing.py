@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 
 from smart.advice.models import Advisory, Stretch
 from smart.alarms.models import Alarm, OverruledAlarm, StripChunk
-from smart.core import site_settings
+from smart.core import audit_log, site_settings
 from smart.core.changes import SYSTEM, announce, audit
 from smart.core.errors import Conflict
 from smart.core.models import AuditEntry
@@ -43,6 +43,7 @@ def erase(patient_id: int, *, actor: str) -> None:
     with transaction.atomic():
         patient = get_patient(patient_id, lock=True)
         _check_discharged(patient)
+        _forget_merges(patient_id)
         _forget_details("patient", [patient_id])
         # Frames that came late can have raised more.
         for audited_as, rows in alarms.items():
@@ -87,6 +88,14 @@ def _delete_in_slices(patient_id: int, rows: QuerySet[Any], audited_as: str = ""
             if audited_as:
                 _forget_details(audited_as, ids)
             rows.model.objects.filter(id__in=ids).delete()
+
+
+def _forget_merges(patient_id: int) -> None:
+    """The entry about the other record holds this one's details too, even after the merge was undone."""
+    for entry in audit_log.about([f"patient:{patient_id}"], action=["merge"]):
+        subjects = [f"patient:{entry.detail.get(key)}" for key in ("kept", "emptied")]
+        both = audit_log.about(subjects, action=["merge"])
+        both.filter(id__in=[each.id for each in both if each.detail == entry.detail]).update(detail={})
 
 
 def _forget_details(audited_as: str, ids: Iterable[int]) -> None:

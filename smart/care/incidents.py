@@ -10,11 +10,14 @@ from django.db import transaction
 from smart.care import patients
 from smart.care.slices import in_short_transactions
 from smart.core import clock
-from smart.core.changes import announce, audit
+from smart.core.changes import announce, audit, gathering_changes
 from smart.core.errors import Conflict, Forbidden, NotFound
-from smart.incidents.models import Incident, SetAsidePlan
+from smart.core.write_lock import lock_ward
+from smart.incidents import casualty_list
+from smart.incidents.models import Incident, ListEntry, SetAsidePlan
 from smart.incidents.queries import on_site, running_incident
-from smart.incidents.roster import announce_casualties
+from smart.incidents.roster import announce_casualties, carry_over
+from smart.patients.queries import enrolled
 from smart.staff.models import Caregiver
 from tracking import geo, plan_image, states
 from tracking.actions import load_site
@@ -39,7 +42,11 @@ AREA_SIZE_M = (28.0, 20.0)
 def start_incident(
     name: str, plan: Literal["keep", "set_aside"] | None = None, *, administrator: bool, actor: str
 ) -> Incident:
-    """Where there is a floor plan already, `plan` must say what becomes of it."""
+    """Where there is a floor plan already, `plan` must say what becomes of it.
+
+    Casualties of earlier incidents who are still enrolled are casualties of this one too.
+    """
+    lock_ward()
     if Incident.objects.filter(running=True).exists():
         raise Conflict("An incident is running already.")
     has_plan = Zone.objects.exists() or PlanImage.objects.exists()
@@ -54,6 +61,8 @@ def start_incident(
         _set_plan_aside(incident, actor)
     if not has_plan or plan == "set_aside":
         load_site(_template(name), actor=actor)
+    with gathering_changes():
+        carry_over(incident, list(enrolled().values_list("id", flat=True)), actor=actor)
     _record(incident, actor, "start_incident", {"name": name, "plan": plan})
     return incident
 
@@ -74,11 +83,13 @@ def end_incident(*, discharge: bool = False, administrator: bool, actor: str) ->
     with transaction.atomic():
         if running_incident(lock=True) != incident:
             raise Conflict("That incident has just been ended, and another started.")
-        if set_aside and old_plan:
-            _give_plan_back(set_aside, *old_plan, actor)
         others = list(remaining.all())
         for patient_id in others if discharge else ():
             patients.discharge(patient_id, actor=actor)
+        # Before the areas that it names give way to the floor plan.
+        ListEntry.objects.bulk_create(casualty_list.entries(incident))
+        if set_aside and old_plan:
+            _give_plan_back(set_aside, *old_plan, actor)
         incident.running, incident.ended_s = False, clock.now_s()
         incident.save()
         announce_casualties(*incident.casualties.values_list("patient_id", flat=True))

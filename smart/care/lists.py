@@ -16,6 +16,7 @@ from smart.care import caregivers, patients
 from smart.care.tag_claims import claim_tags
 from smart.care.wearings import fit_packs
 from smart.core import clock, site_settings
+from smart.core.edits import with_old_values
 from smart.core.errors import Conflict
 from smart.core.rows import all_by_id, save_all
 from smart.core.write_lock import lock_ward
@@ -55,9 +56,12 @@ def update_patients(changes: Mapping[int, Values], *, actor: str) -> None:
     lock_ward()
     changed, rules = all_by_id(Patient.objects.all(), changes), site_settings.current()
     for patient in changed:
+        before = patients.details_of(patient)
         patients.set_details(patient, changes[patient.id])
         patient.limits(rules, strict=True)
-        patients.record(patient, actor, "update_details", patients.as_json(changes[patient.id]))
+        patients.record(
+            patient, actor, "update_details", with_old_values(patients.as_json(changes[patient.id]), before)
+        )
     save_all(changed, _DETAIL_COLUMNS)
     roster.announce_casualties(*Casualty.objects.filter(pk__in=changes).values_list("pk", flat=True))
 
@@ -96,10 +100,10 @@ def update_caregivers(changes: Mapping[int, Values], *, actor: str) -> None:
     others = all_by_id(Caregiver.objects.all(), changes.keys() - singly)
     claim_tags({changes[each.id].get("tag"): each for each in others}, actor=actor)
     for each in others:
-        new = changes[each.id]
+        new, before = changes[each.id], {"name": each.name, "role": each.role, "tag": each.tag_id}
         each.name, each.role = new.get("name", each.name), new.get("role", each.role)
         each.tag_id = new.get("tag", each.tag_id)
-        record_change(each, actor, "update_caregiver", new)
+        record_change(each, actor, "update_caregiver", with_old_values(new, before))
     save_all(others, ("name", "role", "tag"))
 
 

@@ -15,7 +15,7 @@ from smart.core.changes import SYSTEM, announce, audit
 from smart.core.edits import Values, check_not_changed_meanwhile, with_old_values
 from smart.core.errors import Conflict, Refused
 from smart.core.write_lock import lock_ward
-from smart.incidents import roster
+from smart.incidents import roster, triages
 from smart.integrations import registrations
 from smart.patients.models import Absence, Patient
 from smart.patients.queries import get_patient
@@ -120,7 +120,9 @@ def set_status(patient_id: int, status: str, *, was: Values | None = None, actor
     before = {"status": patient.status}
     check_not_changed_meanwhile(before, {"status": status}, was)
     patient.status = status
-    return _save_silence(patient, actor, "set_status", with_old_values({"status": status}, before))
+    _save_silence(patient, actor, "set_status", with_old_values({"status": status}, before))
+    triages.follow_status(patient, actor=actor)
+    return patient
 
 
 @transaction.atomic
@@ -173,6 +175,7 @@ def readmit(patient_id: int, pack_number: str | None = None, *, actor: str) -> P
     patient = get_patient(patient_id, lock=True)
     if patient.discharged_s is None:
         raise Conflict("This patient has not been discharged.")
+    roster.readmit(patient, actor=actor)
     detail = {"discharged": patient.discharged_s, "pack": pack_number}
     Absence.objects.create(
         patient=patient, discharged_s=patient.discharged_s, readmitted_s=clock.now_s(), readmitted_by=actor

@@ -10,6 +10,7 @@ from smart.care.casualties import record
 from smart.care.slices import in_short_transactions
 from smart.core import clock
 from smart.core.changes import audit
+from smart.core.edits import Values, check_not_changed_meanwhile
 from smart.core.errors import Conflict, NotFound, Refused
 from smart.core.write_lock import lock_ward
 from smart.incidents.models import Casualty, Incident, Transport
@@ -54,11 +55,16 @@ def depart(
 
 
 @transaction.atomic
-def correct(transport_id: int, changes: dict[str, Any], *, actor: str) -> Transport:
+def correct(
+    transport_id: int, changes: dict[str, Any], *, was: Values | None = None, actor: str
+) -> Transport:
     incident = running_incident(lock=True)
     transport = incident.transports.filter(id=transport_id).first()
     if transport is None:
         raise NotFound("There is no such transport in this incident.")
+    present = {"vehicle": transport.vehicle, "destination": transport.destination}
+    check_not_changed_meanwhile(present | {"departed": transport.departed_s}, changes, was)
+    changes = {"departed_s" if name == "departed" else name: value for name, value in changes.items()}
     if "departed_s" in changes:
         _checked_time(incident, changes["departed_s"])
     before = {column: getattr(transport, column) for column in changes}
@@ -75,19 +81,10 @@ def bring_back(patient_id: int, *, actor: str) -> Casualty:
     """They get back the pack that they wore when they left, unless somebody else has had it since."""
     running_incident(lock=True)
     casualty = get_casualty(patient_id)
-    patient, transport = casualty.patient, casualty.transport
-    if patient.discharged_s is None:
+    if casualty.patient.discharged_s is None:
         raise Conflict(f"Casualty {casualty.number} is on site.")
-    last = patient.wearings.filter(ended_s__gte=patient.discharged_s - 1).order_by("-id").first()
-    pack_number = (
-        last.pack.number if last and not last.pack.wearings.filter(id__gt=last.id).exists() else None
-    )
-    casualty.transport = None
-    casualty.save(update_fields=["transport"])
-    patients.readmit(patient_id, pack_number, actor=actor)
-    record(patient_id, actor, "bring_back", {"transport": transport and transport.id})
-    if transport and not transport.casualties.exists():
-        transport.delete()
+    patients.undo_discharge(patient_id, actor=actor)
+    record(patient_id, actor, "bring_back", {"transport": casualty.transport_id})
     return get_on_site(patient_id)
 
 

@@ -3,7 +3,8 @@
 from datetime import datetime, tzinfo
 from typing import NamedTuple
 
-from smart.incidents.models import Casualty, Colour, Incident
+from smart.incidents.ages import IN_MONTHS_UNDER_YEARS, age_in_words
+from smart.incidents.models import Casualty, Colour, Incident, ListEntry
 from smart.incidents.queries import all_casualties
 from smart.patients.models import Wearing
 
@@ -13,9 +14,9 @@ _ORDER = (Colour.RED.title(), _UNTRIAGED, Colour.YELLOW.title(), Colour.GREEN.ti
 
 class Line(NamedTuple):
     number: str
-    triage: str
+    triage: int | str
     name: str
-    age: int | str
+    age: str
     sex: str
     complaint: str
     triaged: str
@@ -29,8 +30,10 @@ class Line(NamedTuple):
 HEADINGS = [name.title() for name in Line._fields]
 
 
-def lines(incident: Incident, zone: tzinfo) -> list[Line]:
-    """Those on site first, most urgent first."""
+def entries(incident: Incident) -> list[ListEntry]:
+    """As things stand, or as they stood when the incident ended."""
+    if not incident.running:
+        return list(incident.final_list.select_related("transport"))
     worn = Wearing.objects.filter(ended_s=None).exclude(pack__tag__zone=None)
     places = {
         patient_id: f"{name} (old)" if state == "lost" else name
@@ -38,7 +41,41 @@ def lines(incident: Incident, zone: tzinfo) -> list[Line]:
             "patient", "pack__tag__zone__name", "pack__tag__state"
         )
     }
-    found = [_line(each, places, zone) for each in all_casualties().filter(incident=incident)]
+    return [
+        entry_of(each, places.get(each.pk, each.stated_area))
+        for each in all_casualties().filter(incident=incident)
+    ]
+
+
+def entry_of(casualty: Casualty, place: str = "") -> ListEntry:
+    patient = casualty.patient
+    return ListEntry(
+        incident_id=casualty.incident_id,
+        casualty_id=casualty.pk,
+        number=casualty.number,
+        other_numbers=[other.number for other in casualty.merged.all()],
+        name=patient.name,
+        nameless=casualty.nameless,
+        age_years=patient.told_age_years,
+        age_group=patient.age_group or "",
+        sex=patient.sex,
+        complaint=patient.complaint,
+        status=patient.status,
+        colour=casualty.colour,
+        triaged_s=casualty.triaged_s,
+        worsening=casualty.worsening,
+        worsened_s=casualty.worsened_s,
+        place=place if patient.discharged_s is None else "",
+        stated_area=casualty.stated_area,
+        stated_area_s=casualty.stated_area_s,
+        left_s=patient.discharged_s,
+        transport=casualty.transport,
+    )
+
+
+def lines(incident: Incident, zone: tzinfo, *, in_words: bool = False) -> list[Line]:
+    """Those on site first, most urgent first. `in_words` is for people: an infant's age is then in months."""
+    found = [_line(each, zone, in_words) for each in entries(incident)]
     return sorted(found, key=lambda line: (bool(line.left), _ORDER.index(line.triage)))
 
 
@@ -50,25 +87,30 @@ def tally(found: list[Line]) -> dict[str, list[int]]:
     return counts
 
 
-def _line(casualty: Casualty, places: dict[int, str], zone: tzinfo) -> Line:
+def _age(entry: ListEntry, *, in_words: bool) -> int | str:
+    if entry.age_years is None:
+        return entry.age_group
+    is_infant = entry.age_years < IN_MONTHS_UNDER_YEARS
+    return age_in_words(entry.age_years) if in_words and is_infant else int(entry.age_years)
+
+
+def _line(entry: ListEntry, zone: tzinfo, in_words: bool) -> Line:
     def moment(at_s: float | None) -> str:
         return "" if at_s is None else f"{datetime.fromtimestamp(at_s, zone):%Y-%m-%d %H:%M}"
 
-    patient, transport = casualty.patient, casualty.transport
-    group = {True: "child", False: "adult", None: ""}[patient.stated_child]
-    is_here = patient.discharged_s is None
-    state = "On site" if is_here else "Transported" if transport else "Discharged"
+    transport = entry.transport
+    state = "On site" if entry.left_s is None else "Transported" if transport else "Discharged"
     return Line(
-        number=" and ".join([casualty.number, *(other.number for other in casualty.merged.all())]),
-        triage=casualty.colour.title() or _UNTRIAGED,
-        name="" if casualty.nameless else patient.name,
-        age=group if patient.age_years is None else int(patient.age_years),
-        sex=patient.sex,
-        complaint=patient.complaint,
-        triaged=moment(casualty.triaged_s),
-        state=state if patient.status == "monitored" else f"{state}, {patient.status}",
-        place=places.get(patient.id, casualty.stated_area) if is_here else "",
+        number=" and ".join([entry.number, *entry.other_numbers]),
+        triage=entry.colour.title() or _UNTRIAGED,
+        name="" if entry.nameless else entry.name,
+        age=_age(entry, in_words=in_words),
+        sex=entry.sex,
+        complaint=entry.complaint,
+        triaged=moment(entry.triaged_s),
+        state=state if entry.status == "monitored" else f"{state}, {entry.status}",
+        place=entry.place,
         vehicle=transport.vehicle if transport else "",
         destination=transport.destination if transport else "",
-        left=moment(transport.departed_s if transport else patient.discharged_s),
+        left=moment(transport.departed_s if transport else entry.left_s),
     )

@@ -40,7 +40,7 @@ class Transport(models.Model):
 
 
 class Casualty(models.Model):
-    """A patient's part in an incident. `colour` and `triaged_s` repeat the latest triage."""
+    """A patient's part in their latest incident. `colour` and `triaged_s` repeat the latest triage."""
 
     patient = models.OneToOneField(
         "patients.Patient", primary_key=True, on_delete=models.CASCADE, related_name="casualty"
@@ -70,16 +70,67 @@ class Triage(models.Model):
         START = "start", "START"
         JUMPSTART = "jumpstart", "JumpSTART"
         DIRECT = "direct", "Set directly"
+        STATUS = "status", "Change of status"
+        MERGE = "merge", "Chosen at a merge"
 
     patient = models.ForeignKey("patients.Patient", on_delete=models.CASCADE, related_name="triages")
     at_s = models.FloatField()
     by = models.CharField(max_length=200)
     method = models.CharField(max_length=10, choices=Method)
-    colour = models.CharField(max_length=6, choices=Colour)
+    # Empty when a Black was taken back, and there was no colour to return to.
+    colour = models.CharField(max_length=6, choices=Colour, blank=True)
+    # For a Black: dead or expectant.
+    status = models.CharField(max_length=10, blank=True, default="", db_default="")
     reason = models.TextField()
 
     class Meta:
         ordering = ["at_s", "id"]
+
+
+class Merge(models.Model):
+    """Two records made one, with what it takes to part them again. docs/formats.md gives the layouts."""
+
+    kept = models.ForeignKey(Casualty, on_delete=models.CASCADE, related_name="merges")
+    emptied = models.OneToOneField(Casualty, on_delete=models.CASCADE, related_name="emptied_by")
+    at_s = models.FloatField()
+    by = models.CharField(max_length=200)
+    # The two casualty numbers. The joint record has the first.
+    numbers = models.JSONField()
+    # The values that lost where the records disagreed, in words.
+    not_kept = models.JSONField(default=list)
+    # Null where only the audit log knows how the records were.
+    way_back = models.JSONField(null=True)
+
+    class Meta:
+        ordering = ["id"]
+
+
+class ListEntry(models.Model):
+    """One casualty on an incident's list. It is saved when the incident ends, and never changes after."""
+
+    incident = models.ForeignKey(Incident, on_delete=models.CASCADE, related_name="final_list")
+    casualty = models.ForeignKey(Casualty, on_delete=models.CASCADE, related_name="list_entries")
+    number = models.CharField(max_length=80)
+    other_numbers = models.JSONField()
+    name = models.CharField(max_length=200)
+    nameless = models.BooleanField()
+    age_years = models.FloatField(null=True)
+    age_group = models.CharField(max_length=5, blank=True)
+    sex = models.CharField(max_length=10, blank=True)
+    complaint = models.TextField(blank=True)
+    status = models.CharField(max_length=10)
+    colour = models.CharField(max_length=6, choices=Colour, blank=True)
+    triaged_s = models.FloatField(null=True)
+    worsening = models.TextField(blank=True)
+    worsened_s = models.FloatField(null=True)
+    place = models.TextField(blank=True)
+    stated_area = models.CharField(max_length=200, blank=True)
+    stated_area_s = models.FloatField(null=True)
+    left_s = models.FloatField(null=True)
+    transport = models.ForeignKey(Transport, null=True, on_delete=models.PROTECT, related_name="+")
+
+    class Meta:
+        ordering = ["casualty_id"]
 
 
 def placeholder_name(number: str) -> str:

@@ -1,8 +1,9 @@
-from django.db.models import QuerySet
+from django.db.models import Prefetch, QuerySet
 
 from smart.core.errors import Conflict, NotFound
 from smart.core.write_lock import lock_ward
-from smart.incidents.models import Casualty, Incident
+from smart.incidents.models import Casualty, Incident, Merge
+from smart.patients.models import Patient
 
 
 def running_incident(*, lock: bool = False) -> Incident:
@@ -22,9 +23,15 @@ def incident_or_latest(incident_id: int | None) -> Incident:
     return incident
 
 
+def visits() -> QuerySet[Patient]:
+    """Every visit, past ones too. The record that a merge emptied is not a second person."""
+    return Patient.objects.filter(casualty__merged_into=None)
+
+
 def all_casualties() -> QuerySet[Casualty]:
+    merges = Prefetch("merges", Merge.objects.defer("way_back"))
     people = Casualty.objects.filter(merged_into=None).order_by("patient_id")
-    return people.select_related("patient", "transport").prefetch_related("merged")
+    return people.select_related("patient", "transport").prefetch_related("merged", merges)
 
 
 def on_site() -> QuerySet[Casualty]:
@@ -40,6 +47,16 @@ def get_casualty(patient_id: int) -> Casualty:
     if casualty is None:
         raise NotFound("There is no such casualty in this incident.")
     return casualty
+
+
+def merges_into(casualty_id: int) -> list[Merge]:
+    """Those that made this record, with those that had made its parts, oldest first."""
+    found: list[Merge] = []
+    kept_ids = [casualty_id]
+    while merges := list(Merge.objects.defer("way_back").filter(kept__in=kept_ids)):
+        found += merges
+        kept_ids = [each.emptied_id for each in merges]
+    return sorted(found, key=lambda each: each.id)
 
 
 def get_on_site(patient_id: int) -> Casualty:

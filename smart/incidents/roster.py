@@ -1,10 +1,14 @@
 """Who is a casualty of the running incident, and under which number."""
 
+from collections.abc import Collection
 from itertools import count
 
-from smart.core.changes import announce
+from django.db.models import Q
+
+from smart.core.changes import announce, audit
+from smart.core.errors import Conflict
 from smart.core.rows import values_in_one_fetch
-from smart.incidents.models import Casualty, Incident
+from smart.incidents.models import Casualty, Incident, placeholder_name
 from smart.patients.models import Patient
 from smart.patients.queries import current_wearings
 
@@ -35,6 +39,55 @@ def join(incident: Incident, *patients: Patient) -> None:
         casualties.append(Casualty(patient=patient, incident=incident, number=number))
     Casualty.objects.bulk_create(casualties)
     announce_casualties(*(each.id for each in patients))
+
+
+def carry_over(incident: Incident, patient_ids: Collection[int], *, actor: str) -> None:
+    """Casualties of earlier incidents join this one with their colour, and their numbers if those are free."""
+    earlier = Casualty.objects.filter(Q(pk__in=patient_ids) | Q(merged_into__in=patient_ids))
+    # Of two with one number, whoever had it in the later incident keeps it.
+    carried = list(earlier.exclude(incident=incident).select_related("patient").order_by("-incident", "pk"))
+    taken, clashing = _numbers_taken(incident), []
+    for casualty in carried:
+        if casualty.number.lower() in taken:
+            clashing.append(casualty)
+        taken.add(casualty.number.lower())
+    for casualty in clashing:
+        renumber(casualty, _first_free(casualty.number, taken))
+        taken.add(casualty.number.lower())
+    Casualty.objects.filter(pk__in=[each.pk for each in carried]).update(incident=incident, transport=None)
+    for each in carried:
+        detail = {"from_incident": each.incident_id, "incident": incident.id, "number": each.number}
+        audit(actor, "carry_over", f"patient:{each.pk}", detail)
+    announce_casualties(*(each.pk for each in carried))
+
+
+def renumber(casualty: Casualty, number: str) -> None:
+    """One who has no name is called by their number."""
+    if casualty.nameless:
+        casualty.patient.name = placeholder_name(number)
+        casualty.patient.save(update_fields=["name"])
+        announce("patients", casualty.pk)
+    casualty.number = number
+    casualty.save(update_fields=["number"])
+
+
+def readmit(patient: Patient, *, actor: str) -> None:
+    """A casualty whose discharge is undone did not leave, and belongs to whichever incident is running."""
+    casualty = Casualty.objects.select_related("merged_into", "transport").filter(pk=patient.id).first()
+    if casualty is None:
+        return
+    if casualty.merged_into:
+        raise Conflict(
+            f"This record was merged into that of casualty {casualty.merged_into.number}. "
+            "To have it back, undo the merge there."
+        )
+    if transport := casualty.transport:
+        Casualty.objects.filter(pk=patient.id).update(transport=None)
+        if transport.incident.running and not transport.casualties.exists():
+            transport.delete()
+    if incident := Incident.objects.filter(running=True).first():
+        carry_over(incident, [patient.id], actor=actor)
+        patient.refresh_from_db(fields=["name"])
 
 
 def next_use(incident: Incident, number: str) -> str:

@@ -31,7 +31,7 @@ class CasualtyListPage(LivePage):
             incident, zone = incident_or_latest(None), time_zone(self.request.GET.get("time_zone", "UTC"))
         except Refused as error:
             raise Http404(str(error)) from error
-        rows = casualty_list.lines(incident, zone)
+        rows = casualty_list.lines(incident, zone, in_words=True)
         audit(self.request.user.get_username(), "view_casualty_list", f"incident:{incident.id}")
         return super().get_context_data(
             incident=incident,

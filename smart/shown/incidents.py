@@ -6,7 +6,8 @@ from typing import Any
 from django.db.models import QuerySet
 from pydantic import BaseModel
 
-from smart.incidents.models import Casualty, Incident, SetAsidePlan, Transport
+from smart.incidents.casualty_list import entry_of
+from smart.incidents.models import Casualty, Incident, ListEntry, Merge, SetAsidePlan, Transport
 from smart.incidents.queries import departed, on_site
 
 
@@ -31,6 +32,14 @@ class TransportOut(BaseModel):
     departed: float
 
 
+class MergeOut(BaseModel):
+    id: int
+    at: float
+    by: str
+    other: int
+    numbers: list[str]
+
+
 class CasualtyOut(BaseModel):
     id: int
     number: str
@@ -45,6 +54,7 @@ class CasualtyOut(BaseModel):
     stated_area_at: float | None
     left: float | None
     transport: TransportOut | None
+    merges: list[MergeOut]
 
 
 def show_incidents(incidents: Iterable[Incident]) -> list[IncidentOut]:
@@ -62,24 +72,33 @@ def show_transport(transport: Transport) -> TransportOut:
 
 
 def show_casualties(casualties: Iterable[Casualty]) -> list[CasualtyOut]:
-    return [
-        CasualtyOut(
-            id=each.pk,
-            number=each.number,
-            other_numbers=[other.number for other in each.merged.all()],
-            name=each.patient.name,
-            nameless=each.nameless,
-            colour=each.colour or None,
-            triaged=each.triaged_s,
-            worsening=each.worsening or None,
-            worsened=each.worsened_s,
-            stated_area=each.stated_area or None,
-            stated_area_at=each.stated_area_s,
-            left=each.patient.discharged_s,
-            transport=show_transport(each.transport) if each.transport else None,
-        )
-        for each in casualties
-    ]
+    return [_show(entry_of(each), each.merges.all()) for each in casualties]
+
+
+def show_final_list(entries: Iterable[ListEntry]) -> list[CasualtyOut]:
+    return [_show(each, ()) for each in entries]
+
+
+def _show(entry: ListEntry, merges: Iterable[Merge]) -> CasualtyOut:
+    return CasualtyOut(
+        id=entry.casualty_id,
+        number=entry.number,
+        other_numbers=entry.other_numbers,
+        name=entry.name,
+        nameless=entry.nameless,
+        colour=entry.colour or None,
+        triaged=entry.triaged_s,
+        worsening=entry.worsening or None,
+        worsened=entry.worsened_s,
+        stated_area=entry.stated_area or None,
+        stated_area_at=entry.stated_area_s,
+        left=entry.left_s,
+        transport=show_transport(entry.transport) if entry.transport else None,
+        merges=[
+            MergeOut(id=each.id, at=each.at_s, by=each.by, other=each.emptied_id, numbers=each.numbers)
+            for each in merges
+        ],
+    )
 
 
 class _TheRunningIncident(QuerySet[Incident]):
