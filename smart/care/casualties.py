@@ -10,7 +10,6 @@ from django.db.models import Q, QuerySet
 from smart.care import patients
 from smart.care.packs import adopt_pack
 from smart.care.positions import place_patient
-from smart.core import clock
 from smart.core.changes import SYSTEM, audit
 from smart.core.errors import Conflict, Refused
 from smart.incidents import protocols, triages
@@ -20,7 +19,7 @@ from smart.incidents.roster import announce_casualties, join, next_use
 from smart.incidents.worsening import Signs
 from smart.packs.models import Pack
 from smart.patients.models import Patient
-from smart.patients.queries import current_wearings, get_patient
+from smart.patients.queries import get_patient
 from tracking.models import Zone
 
 _AGE_GROUPS = {"start": "adult", "jumpstart": "child"}
@@ -80,13 +79,9 @@ def triage_directly(
 @transaction.atomic
 def state_area(patient_id: int, zone_id: str, *, actor: str) -> Casualty:
     casualty = get_on_site(patient_id)
-    zone = Zone.objects.filter(pk=zone_id).first()
-    if zone is None:
+    if not Zone.objects.filter(pk=zone_id).exists():
         raise Refused(f"There is no area {zone_id!r}.")
-    if current_wearings([patient_id]):
-        place_patient(patient_id, zone_id, actor=actor)
-    casualty.stated_area, casualty.stated_area_s = zone.name, clock.now_s()
-    casualty.save(update_fields=["stated_area", "stated_area_s"])
+    place_patient(patient_id, zone_id, actor=actor)
     record(patient_id, actor, "state_area", {"zone": zone_id})
     return casualty
 

@@ -25,6 +25,7 @@ from smart.incidents.models import Casualty
 from smart.patients.models import Patient
 from smart.staff.actions import record_change
 from smart.staff.models import Caregiver
+from smart.whereabouts.actions import note_tags
 from tracking import actions as tracking
 from tracking.models import Equipment
 
@@ -83,7 +84,9 @@ def hire_caregivers(listed: Sequence[Hiring], *, actor: str) -> None:
         raise Conflict(f"The username {taken.username} is taken.")
     User.objects.bulk_create(each.user for each in listed)
     claim_tags({each.tag_id: None for each in listed}, actor=actor)
-    for each in Caregiver.objects.bulk_create(Caregiver(**each._asdict()) for each in listed):
+    hired = Caregiver.objects.bulk_create(Caregiver(**each._asdict()) for each in listed)
+    note_tags("caregiver", hired)
+    for each in hired:
         detail = {"username": each.username, "role": each.role, "tag": each.tag_id, "administrator": False}
         record_change(each, actor, "add_caregiver", detail)
 
@@ -105,6 +108,7 @@ def update_caregivers(changes: Mapping[int, Values], *, actor: str) -> None:
         each.tag_id = new.get("tag", each.tag_id)
         record_change(each, actor, "update_caregiver", with_old_values(new, before))
     save_all(others, ("name", "role", "tag"))
+    note_tags("caregiver", others)
 
 
 def put_equipment(new: Sequence[Values], changes: Mapping[int, Values], *, actor: str) -> None:

@@ -7,21 +7,24 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from django.db import IntegrityError, transaction
-from django.db.models import ForeignKey, ManyToOneRel, Max, Model, Q, QuerySet
+from django.db.models import ManyToOneRel, Max, Model, Q, QuerySet
 
+from smart.advice.models import Advisory, Stretch
+from smart.alarms.models import Alarm, OverruledAlarm
 from smart.core.errors import Conflict
 from smart.patients.models import Patient, Wearing
+from smart.recordings.models import Chunk
 
 # By each table's label, the ids of some of its rows.
 Ids = dict[str, list[Any]]
 
 # What is made from a pack's signals, and the column that says when they were recorded.
-RECORDED_AT = {
-    "recordings.Chunk": "start_s",
-    "advice.Stretch": "start_s",
-    "advice.Advisory": "raised_s",
-    "alarms.Alarm": "raised_s",
-    "alarms.OverruledAlarm": "at_s",
+_RECORDED_AT: dict[type[Model], str] = {
+    Chunk: "start_s",
+    Stretch: "start_s",
+    Advisory: "raised_s",
+    Alarm: "raised_s",
+    OverruledAlarm: "at_s",
 }
 _IDS_AT_ONCE = 900
 
@@ -70,7 +73,7 @@ def newest_ids() -> dict[str, int]:
     return {
         table.label: table.model._base_manager.aggregate(newest=Max("pk"))["newest"] or 0
         for table in tables()
-        if table.label in RECORDED_AT
+        if table.model in _RECORDED_AT
     }
 
 
@@ -80,7 +83,7 @@ def recorded_by(wearing_ids: Sequence[int], patient_id: int, newer_than: Mapping
     theirs, others = list(wearings.filter(id__in=wearing_ids)), list(wearings.exclude(id__in=wearing_ids))
     found = {}
     for table in tables():
-        if column := RECORDED_AT.get(table.label):
+        if column := _RECORDED_AT.get(table.model):
             # A pack's samples can begin before it was fitted, but not while the other was worn.
             during = _during(column, theirs, "samples_from_s") & ~_during(column, others, "started_s")
             rows = table.rows_of(patient_id).filter(during, pk__gt=newer_than.get(table.label, 0))
@@ -102,12 +105,11 @@ def move_back(ids: Ids, source_id: int, target_id: int) -> None:
 
 
 def _dependants() -> Iterator[tuple[Table, str]]:
-    owners = dict(tables())
+    owners: dict[Any, str] = {table.model: table.column for table in tables()}
     for table in tables():
         for field in table.model._meta.fields:
-            if isinstance(field, ForeignKey) and field.related_model is not table.model:
-                if owner := owners.get(field.related_model):
-                    yield table, f"{field.name}__{owner}"
+            if field.related_model in owners and field.related_model is not table.model:
+                yield table, f"{field.name}__{owners[field.related_model]}"
 
 
 def _during(column: str, wearings: Sequence[Wearing], beginning: str) -> Q:

@@ -123,8 +123,6 @@ def _join(
     for fact in FACTS:
         set_fact(kept.patient, fact, joint)
     kept.patient.save()
-    if (emptied.stated_area_s or 0) > (kept.stated_area_s or 0):
-        kept.stated_area, kept.stated_area_s = emptied.stated_area, emptied.stated_area_s
     if swap_numbers:
         kept.number, emptied.number = emptied.number, kept.number
     emptied.merged.update(merged_into=kept)

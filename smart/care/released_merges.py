@@ -12,7 +12,8 @@ from smart.core.models import AuditEntry
 from smart.incidents.joint_record import facts_of
 from smart.incidents.models import Merge, Triage
 from smart.incidents.queries import merges_into
-from smart.patients.models import Wearing
+from smart.patients.models import Absence, Wearing
+from smart.whereabouts.models import StatedPlace
 
 _Row = TypeVar("_Row", Triage, Wearing)
 # A row and its audit entry are written in one transaction.
@@ -86,7 +87,7 @@ def _joined_facts(details: dict[str, Any]) -> dict[str, Any]:
 def _moved(merge: Merge, entry: AuditEntry, alarm_count: int) -> merged_rows.Ids:
     """Signals and alarms are not listed. They go back with the wearings that recorded them."""
     parts = [merge.emptied_id, *(each.emptied_id for each in merges_into(merge.emptied_id))]
-    actions = ["triage", "add_note", *_PACK_KEYS]
+    actions = ["triage", "add_note", "state_area", *_PACK_KEYS]
     done = list(
         audit_log.about([f"patient:{each}" for each in parts], action=actions).filter(id__lt=entry.id)
     )
@@ -110,8 +111,31 @@ def _moved(merge: Merge, entry: AuditEntry, alarm_count: int) -> merged_rows.Ids
     return {
         Wearing._meta.label: wearings,
         Triage._meta.label: steps,
+        StatedPlace._meta.label: _stated_places(merge, wearings, done),
+        Absence._meta.label: [
+            each.id
+            for each in Absence.objects.filter(patient=merge.kept_id)
+            if any(other.action == "readmit" and other.at_s == each.readmitted_s for other in done)
+        ],
         "chart.Note": [each.detail["note"] for each in done if each.action == "add_note"],
     }
+
+
+def _stated_places(merge: Merge, wearing_ids: list[int], done: list[AuditEntry]) -> list[int]:
+    """Those that were said of the emptied record, or of the tag of a pack while it wore that."""
+    parts = [merge.kept_id, *(each.emptied_id for each in merges_into(merge.kept_id))]
+    said = list(audit_log.about([f"patient:{each}" for each in parts], action=["state_area"]))
+    worn = Wearing.objects.filter(id__in=wearing_ids).values_list("started_s", "ended_s")
+
+    def is_theirs(word: StatedPlace) -> bool:
+        apart_s = {each: abs(each.at_s - word.at_s) for each in said if each.detail["zone"] == word.zone_id}
+        entry = min(apart_s, key=apart_s.__getitem__, default=None)
+        if entry is not None and apart_s[entry] <= _SAME_ACTION_S:
+            return entry in done
+        return any(started_s <= word.at_s <= (ended_s or 0) for started_s, ended_s in worn)
+
+    words = StatedPlace.objects.filter(patient=merge.kept_id, at_s__lte=merge.at_s)
+    return [word.id for word in words if is_theirs(word)]
 
 
 def _written_with(

@@ -68,7 +68,7 @@ def _give_rows_back(merge: Merge, way_back: WayBack) -> None:
     Triage.objects.filter(id__in=filter(None, [way_back["added_step"]])).delete()
     late = merged_rows.recorded_by(moved.get(Wearing._meta.label, []), kept_id, way_back["newest_ids"])
     ids = {label: moved.get(label, []) + late.get(label, []) for label in moved | late}
-    # A condition that came back on the joint record was seen by its pack, and must go on calling for its wearer.
+    # A condition that came back on the joint record must go on calling for whoever wears the pack.
     came_back = Q(repeated_s__gt=merge.at_s) | Q(cleared_s=None, from_backlog=False)
     staying = set(Alarm.objects.filter(came_back, patient=kept_id).values_list("id", flat=True))
     ids[Alarm._meta.label] = [each for each in ids[Alarm._meta.label] if each not in staying]

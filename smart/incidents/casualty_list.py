@@ -1,12 +1,13 @@
 """The incident commander's list, for print and CSV."""
 
+from collections.abc import Mapping, Sequence
 from datetime import datetime, tzinfo
 from typing import NamedTuple
 
 from smart.incidents.ages import IN_MONTHS_UNDER_YEARS, age_in_words
 from smart.incidents.models import Casualty, Colour, Incident, ListEntry
 from smart.incidents.queries import all_casualties
-from smart.patients.models import Wearing
+from smart.whereabouts.queries import last_stated, places_of
 
 _UNTRIAGED = "Untriaged"
 _ORDER = (Colour.RED.title(), _UNTRIAGED, Colour.YELLOW.title(), Colour.GREEN.title(), Colour.BLACK.title())
@@ -14,9 +15,9 @@ _ORDER = (Colour.RED.title(), _UNTRIAGED, Colour.YELLOW.title(), Colour.GREEN.ti
 
 class Line(NamedTuple):
     number: str
-    triage: int | str
+    triage: str
     name: str
-    age: str
+    age: int | str
     sex: str
     complaint: str
     triaged: str
@@ -34,20 +35,17 @@ def entries(incident: Incident) -> list[ListEntry]:
     """As things stand, or as they stood when the incident ended."""
     if not incident.running:
         return list(incident.final_list.select_related("transport"))
-    worn = Wearing.objects.filter(ended_s=None).exclude(pack__tag__zone=None)
-    places = {
-        patient_id: f"{name} (old)" if state == "lost" else name
-        for patient_id, name, state in worn.values_list(
-            "patient", "pack__tag__zone__name", "pack__tag__state"
-        )
-    }
-    return [
-        entry_of(each, places.get(each.pk, each.stated_area))
-        for each in all_casualties().filter(incident=incident)
-    ]
+    casualties = list(all_casualties().filter(incident=incident))
+    places = places_of("patient", [each.pk for each in casualties])
+    return entries_of(casualties, {id: place.in_words for id, place in places.items()})
 
 
-def entry_of(casualty: Casualty, place: str = "") -> ListEntry:
+def entries_of(casualties: Sequence[Casualty], places: Mapping[int, str]) -> list[ListEntry]:
+    stated = last_stated([each.pk for each in casualties]) if casualties else {}
+    return [_entry(each, places.get(each.pk, ""), *stated.get(each.pk, ("", None))) for each in casualties]
+
+
+def _entry(casualty: Casualty, place: str, stated_area: str, stated_area_s: float | None) -> ListEntry:
     patient = casualty.patient
     return ListEntry(
         incident_id=casualty.incident_id,
@@ -65,9 +63,9 @@ def entry_of(casualty: Casualty, place: str = "") -> ListEntry:
         triaged_s=casualty.triaged_s,
         worsening=casualty.worsening,
         worsened_s=casualty.worsened_s,
-        place=place if patient.discharged_s is None else "",
-        stated_area=casualty.stated_area,
-        stated_area_s=casualty.stated_area_s,
+        place=place,
+        stated_area=stated_area,
+        stated_area_s=stated_area_s,
         left_s=patient.discharged_s,
         transport=casualty.transport,
     )

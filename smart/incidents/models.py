@@ -53,7 +53,7 @@ class Casualty(models.Model):
     baseline_spo2_percent = models.PositiveSmallIntegerField(null=True)
     worsening = models.TextField(blank=True)
     worsened_s = models.FloatField(null=True)
-    # Without a pack there is no location tag, and so only somebody's word for the place.
+    # Released columns, which a migration carried over to `whereabouts`. Nothing else reads them.
     stated_area = models.CharField(max_length=200, blank=True)
     stated_area_s = models.FloatField(null=True)
     transport = models.ForeignKey(Transport, null=True, on_delete=models.PROTECT, related_name="casualties")

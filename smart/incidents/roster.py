@@ -42,7 +42,7 @@ def join(incident: Incident, *patients: Patient) -> None:
 
 
 def carry_over(incident: Incident, patient_ids: Collection[int], *, actor: str) -> None:
-    """Casualties of earlier incidents join this one with their colour, and their numbers if those are free."""
+    """Casualties of earlier incidents join this one with their colour, and their numbers where free."""
     earlier = Casualty.objects.filter(Q(pk__in=patient_ids) | Q(merged_into__in=patient_ids))
     # Of two with one number, whoever had it in the later incident keeps it.
     carried = list(earlier.exclude(incident=incident).select_related("patient").order_by("-incident", "pk"))

@@ -1,4 +1,4 @@
-"""A casualty's triage history, whose latest step gives the colour. Black means dead or expectant, both ways."""
+"""A casualty's triage history, whose latest step gives the colour. Black means dead or expectant."""
 
 from smart.core import clock
 from smart.core.changes import audit

@@ -6,7 +6,7 @@ from typing import Any
 from django.db.models import QuerySet
 from pydantic import BaseModel
 
-from smart.incidents.casualty_list import entry_of
+from smart.incidents.casualty_list import entries_of
 from smart.incidents.models import Casualty, Incident, ListEntry, Merge, SetAsidePlan, Transport
 from smart.incidents.queries import departed, on_site
 
@@ -72,7 +72,9 @@ def show_transport(transport: Transport) -> TransportOut:
 
 
 def show_casualties(casualties: Iterable[Casualty]) -> list[CasualtyOut]:
-    return [_show(entry_of(each), each.merges.all()) for each in casualties]
+    listed = list(casualties)
+    entries = entries_of(listed, places={})
+    return [_show(entry, each.merges.all()) for entry, each in zip(entries, listed, strict=True)]
 
 
 def show_final_list(entries: Iterable[ListEntry]) -> list[CasualtyOut]:

@@ -147,6 +147,8 @@ class Migration(migrations.Migration):
         ('core', '0001_initial'),
         ('field', '0002_merges_and_final_lists'),
         ('staff', '0001_initial'),
+        # That one reads each casualty's incident as it was stored.
+        ('whereabouts', '0003_stated_places'),
     ]
 
     operations = [
