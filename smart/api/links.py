@@ -7,7 +7,7 @@ from pydantic import BaseModel
 from smart.access.calls import actor_of, allow
 from smart.access.rules import Who
 from smart.core import clock
-from smart.core.schemas import Body, Page
+from smart.core.schemas import Edit, Page
 from smart.integrations import actions, state
 from smart.integrations.models import Link
 from smart.integrations.settings import KINDS
@@ -17,8 +17,8 @@ router = Router(tags=["links"])
 _Kind = Literal["hl7-out", "hl7-in", "webhook", "espresense"]
 
 
-class LinkChange(Body):
-    enabled: bool
+class LinkChange(Edit):
+    enabled: bool | None = None
     settings: dict[str, Any] = {}
 
 
@@ -61,7 +61,7 @@ def list_links(request: HttpRequest) -> Any:
 @router.patch("/links/{kind}", response=LinkOut, auth=allow(Who.ADMINISTRATOR))
 def change_link(request: HttpRequest, kind: _Kind, body: LinkChange) -> LinkOut:
     """A setting that is left out stays as it is, and null gives its default."""
-    actions.change_link(kind, body.settings, enabled=body.enabled, actor=actor_of(request).name)
+    actions.change_link(kind, body.settings, enabled=body.enabled, was=body.was, actor=actor_of(request).name)
     return _shown(kind, with_settings=True)
 
 

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 from smart.access.calls import actor_of, allow
 from smart.access.rules import Who
 from smart.care import packs, pairing
-from smart.core.schemas import Body, Label, Page, Paging
+from smart.core.schemas import Body, Edit, Label, Page, Paging
 from smart.packs.models import Pack, UnknownPack
 from smart.packs.numbering import MAX_RUN
 from smart.shown.packs import PackOut, UnknownPackOut, show_packs, show_unknown_packs
@@ -17,6 +17,10 @@ router = Router(tags=["packs"])
 
 class PackTag(Body):
     tag: Label | None = None
+
+
+class PackChanges(PackTag, Edit):
+    pass
 
 
 class NewPack(PackTag):
@@ -87,8 +91,9 @@ def retire_pack(request: HttpRequest, number: str) -> None:
 
 
 @router.patch("/packs/{number}", response=PackOut, auth=allow(Who.STAFF))
-def set_pack_tag(request: HttpRequest, number: str, body: PackTag) -> PackOut:
-    return show_packs([packs.set_pack_tag(number, body.tag, actor=actor_of(request).name)])[0]
+def set_pack_tag(request: HttpRequest, number: str, body: PackChanges) -> PackOut:
+    pack = packs.set_pack_tag(number, body.tag, was=body.was, actor=actor_of(request).name)
+    return show_packs([pack])[0]
 
 
 @router.post("/packs/{number}/token", response=PackWithToken, auth=allow(Who.ADMINISTRATOR))

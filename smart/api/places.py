@@ -10,7 +10,7 @@ from smart.access.calls import actor_of, allow
 from smart.access.rules import WhenLocked, Who
 from smart.care import equipment
 from smart.core.errors import NotFound
-from smart.core.schemas import Body, Label, Name, Page, Paging
+from smart.core.schemas import Body, Edit, Label, Name, Page, Paging
 from smart.patients.queries import get_patient
 from smart.shown.places import (
     DetectorOut,
@@ -47,7 +47,7 @@ class NewEquipment(Body):
     zone: Name | None = None
 
 
-class EquipmentChanges(Body):
+class EquipmentChanges(Edit):
     name: Name | None = None
     kind: Label | None = None
     tag: Label | None = None
@@ -171,7 +171,7 @@ def find_nearest_equipment(
 @router.patch("/equipment/{int:equipment_id}", response=PlacedEquipment, auth=allow(Who.STAFF))
 def change_equipment(request: HttpRequest, equipment_id: int, body: EquipmentChanges) -> PlacedEquipment:
     actor = actor_of(request).name
-    piece = equipment.change_equipment(equipment_id, body.model_dump(exclude_unset=True), actor=actor)
+    piece = equipment.change_equipment(equipment_id, body.changes(), was=body.was, actor=actor)
     return _placed([piece])[0]
 
 

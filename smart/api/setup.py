@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 from smart.access.calls import actor_of, allow
 from smart.access.rules import Who
 from smart.care import positions, tag_moves
-from smart.core.schemas import Body
+from smart.core.schemas import Edit
 from smart.https import qr
 from smart.https.joining import addresses_for
 
@@ -17,7 +17,7 @@ router = Router(tags=["staff", "set-up"])
 _OSMAND_QUERY = "?lat={0}&lon={1}&timestamp={2}&hdop={3}"
 
 
-class Holder(Body):
+class Holder(Edit):
     kind: tag_moves.HolderKind
     id: int = Field(ge=0, lt=2**63)
 
@@ -42,14 +42,14 @@ class Disk(BaseModel):
 def assign_tag(request: HttpRequest, tag_id: str, body: Holder) -> None:
     actor = actor_of(request)
     tag_moves.move_tag(
-        tag_id, (body.kind, body.id), is_administrator=actor.is_administrator, actor=actor.name
+        tag_id, (body.kind, body.id), was=body.was, is_administrator=actor.is_administrator, actor=actor.name
     )
 
 
 @router.delete("/tags/{tag_id}/holder", response={204: None}, auth=allow(Who.STAFF))
-def free_tag(request: HttpRequest, tag_id: str) -> None:
-    actor = actor_of(request)
-    tag_moves.move_tag(tag_id, None, is_administrator=actor.is_administrator, actor=actor.name)
+def free_tag(request: HttpRequest, tag_id: str, body: Edit | None = None) -> None:
+    actor, was = actor_of(request), body.was if body else None
+    tag_moves.move_tag(tag_id, None, was=was, is_administrator=actor.is_administrator, actor=actor.name)
 
 
 @router.post("/tags/{tag_id}/tracker-apps", response=TrackerApps, auth=allow(Who.ADMINISTRATOR))

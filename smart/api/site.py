@@ -9,6 +9,7 @@ from smart.access.rules import Who
 from smart.care import site
 from smart.core import audit_log, site_settings
 from smart.core.changes import SYSTEM
+from smart.core.edits import Was
 from smart.core.models import AuditEntry, Part
 from smart.core.schemas import Page, Paging, Text
 from smart.core.site_settings import SiteSettings
@@ -17,6 +18,10 @@ router = Router(tags=["site"])
 
 # Counting a year's audit log would take longer than reading a page of it.
 _MOST_COUNTED = 10_000
+
+
+class SettingsChanges(SiteSettings):
+    was: Was = None
 
 
 class AuditFilter(Paging):
@@ -54,10 +59,9 @@ def get_settings(request: HttpRequest) -> SiteSettings:
 
 
 @router.patch("/settings", response=SiteSettings, auth=allow(Who.ADMINISTRATOR))
-def change_settings(request: HttpRequest, body: Body[SiteSettings]) -> SiteSettings:
-    return site.change_settings(
-        body.model_dump(mode="json", exclude_unset=True), actor=actor_of(request).name
-    )
+def change_settings(request: HttpRequest, body: Body[SettingsChanges]) -> SiteSettings:
+    changes = body.model_dump(mode="json", exclude={"was"}, exclude_unset=True)
+    return site.change_settings(changes, was=body.was, actor=actor_of(request).name)
 
 
 @router.get("/audit", response=Page[AuditOut], auth=allow(Who.ADMINISTRATOR))

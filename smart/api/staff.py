@@ -10,7 +10,7 @@ from smart.access.rules import Who
 from smart.care import caregivers
 from smart.core import tokens
 from smart.core.errors import Refused
-from smart.core.schemas import Body, Label, Name, Page, Paging
+from smart.core.schemas import Body, Edit, Label, Name, Page, Paging
 from smart.core.site_settings import RoleName
 from smart.shown.caregivers import CaregiverOut, all_caregivers, show_caregivers
 from smart.staff import actions
@@ -28,7 +28,7 @@ class NewCaregiver(Body):
     administrator: bool = False
 
 
-class CaregiverChanges(Body):
+class CaregiverChanges(Edit):
     name: Name | None = None
     role: RoleName | None = None
     tag: Label | None = None
@@ -77,7 +77,7 @@ def add_caregiver(request: HttpRequest, body: NewCaregiver) -> CaregiverOut:
 @router.patch("/caregivers/{int:caregiver_id}", response=CaregiverOut, auth=allow(Who.ADMINISTRATOR))
 def update_caregiver(request: HttpRequest, caregiver_id: int, body: CaregiverChanges) -> CaregiverOut:
     actor = actor_of(request).name
-    caregiver = caregivers.update_caregiver(caregiver_id, body.model_dump(exclude_unset=True), actor=actor)
+    caregiver = caregivers.update_caregiver(caregiver_id, body.changes(), was=body.was, actor=actor)
     return show_caregivers([caregiver])[0]
 
 
@@ -104,7 +104,7 @@ def set_password(request: HttpRequest, caregiver_id: int, body: NewPassword) -> 
 def change_own_password(request: HttpRequest, body: OwnPassword) -> None:
     me = caregiver_of(request)
     if not me.user.check_password(body.current):
-        raise Refused("That is not your present password.")
+        raise Refused("That is not your present password.", field="current")
     login = request.session.session_key
     user = actions.set_password(me.id, body.password, spare_login=login, actor=me.username)
     update_session_auth_hash(request, user)

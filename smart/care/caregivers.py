@@ -10,8 +10,10 @@ from smart.calling.actions import hand_back
 from smart.care.tag_claims import claim_tag
 from smart.core import clock
 from smart.core.changes import announce
+from smart.core.edits import Values, check_not_changed_meanwhile, with_old_values
 from smart.core.errors import Conflict, NotFound
 from smart.core.write_lock import lock_ward
+from smart.shown.caregivers import show_caregivers
 from smart.staff.actions import administrators, new_user, record_change
 from smart.staff.logins import end_logins
 from smart.staff.models import PHONE_SILENCE_LIMIT_S, Caregiver
@@ -36,7 +38,7 @@ def add_caregiver(
 def hire(user: User, *, name: str, role: str, tag_id: str | None, actor: str) -> Caregiver:
     with transaction.atomic():
         if User.objects.filter(username__iexact=user.username).exists():
-            raise Conflict(f"The username {user.username} is taken.")
+            raise Conflict(f"The username {user.username} is taken.", field="username")
         user.save()
         tag = claim_tag(tag_id, actor=actor)
         caregiver = Caregiver.objects.create(user=user, name=name, role=role, tag=tag)
@@ -47,8 +49,12 @@ def hire(user: User, *, name: str, role: str, tag_id: str | None, actor: str) ->
 
 
 @transaction.atomic
-def update_caregiver(caregiver_id: int, changes: dict[str, Any], *, actor: str) -> Caregiver:
+def update_caregiver(
+    caregiver_id: int, changes: dict[str, Any], *, was: Values | None = None, actor: str
+) -> Caregiver:
     caregiver = _locked(caregiver_id)
+    before = show_caregivers([caregiver])[0].model_dump()
+    check_not_changed_meanwhile(before, changes, was)
     caregiver.name = changes.get("name") or caregiver.name
     role_before, caregiver.role = caregiver.role, changes.get("role") or caregiver.role
     if "tag" in changes:
@@ -56,7 +62,7 @@ def update_caregiver(caregiver_id: int, changes: dict[str, Any], *, actor: str) 
     _change_access(caregiver, administrator=changes.get("administrator"), enabled=changes.get("enabled"))
     caregiver.save()
     note_tags("caregiver", [caregiver])
-    record_change(caregiver, actor, "update_caregiver", changes)
+    record_change(caregiver, actor, "update_caregiver", with_old_values(changes, before))
     if not caregiver.user.is_active:
         caregiver = set_shift(caregiver_id, on=False, actor=actor)
         end_logins(caregiver.user)

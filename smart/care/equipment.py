@@ -5,7 +5,9 @@ from typing import Any
 from django.db import transaction
 
 from smart.care.tag_claims import claim_tag
+from smart.core.edits import Values, check_not_changed_meanwhile
 from smart.core.errors import Refused
+from smart.shown.places import show_equipment
 from smart.whereabouts import actions as whereabouts
 from tracking import actions as tracking
 from tracking.models import Equipment
@@ -24,10 +26,13 @@ def add_equipment(
 
 
 @transaction.atomic
-def change_equipment(equipment_id: int, changes: dict[str, Any], *, actor: str) -> Equipment:
-    piece = Equipment.objects.filter(id=equipment_id).first()
+def change_equipment(
+    equipment_id: int, changes: dict[str, Any], *, was: Values | None = None, actor: str
+) -> Equipment:
+    piece = Equipment.objects.select_for_update().filter(id=equipment_id).first()
     if piece is None:
         raise Refused(f"There is no equipment number {equipment_id}.")
+    check_not_changed_meanwhile(show_equipment([piece])[0].model_dump(), changes, was)
     if changes.keys() - {"in_use", "zone"}:
         tag_id = changes.get("tag", piece.tag_id)
         claim_tag(tag_id, holder=piece, actor=actor)

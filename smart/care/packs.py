@@ -5,6 +5,7 @@ from django.db import transaction
 from smart.care.tag_claims import claim_tags
 from smart.core import tokens
 from smart.core.changes import announce, audit, gathering_changes
+from smart.core.edits import Values, check_not_changed_meanwhile, with_old_values
 from smart.core.errors import Conflict, NotFound
 from smart.core.rows import all_by_id, save_all
 from smart.packs.models import Pack, UnknownPack
@@ -60,8 +61,10 @@ def adopt_pack(unknown_id: int, number: str | None, *, actor: str) -> Pack:
 
 
 @transaction.atomic
-def set_pack_tag(number: str, tag_id: str | None, *, actor: str) -> Pack:
-    return set_pack_tags({_locked(number).id: tag_id}, actor=actor)[0]
+def set_pack_tag(number: str, tag_id: str | None, *, was: Values | None = None, actor: str) -> Pack:
+    pack = _locked(number)
+    check_not_changed_meanwhile({"tag": pack.tag_id}, {"tag": tag_id}, was)
+    return set_pack_tags({pack.id: tag_id}, actor=actor)[0]
 
 
 @transaction.atomic
@@ -70,8 +73,8 @@ def set_pack_tags(tag_ids: Mapping[int, str | None], *, actor: str) -> list[Pack
     packs = all_by_id(Pack.objects.select_for_update(), tag_ids)
     claim_tags({tag_ids[pack.id]: pack for pack in packs}, actor=actor)
     for pack in packs:
-        pack.tag_id = tag_ids[pack.id] or None
-        audit(actor, "set_pack_tag", f"pack:{pack.number}", {"tag": pack.tag_id})
+        before, pack.tag_id = {"tag": pack.tag_id}, tag_ids[pack.id] or None
+        audit(actor, "set_pack_tag", f"pack:{pack.number}", with_old_values({"tag": pack.tag_id}, before))
     save_all(packs, ["tag"])
     note_tags("pack", packs)
     announce("packs", *tag_ids)
@@ -94,7 +97,7 @@ def _create(packs: Sequence[Pack], actor: str, action: str) -> None:
     retired_ids = {}
     for each in namesakes.order_by("id"):
         if not each.retired:
-            raise Conflict(f"There is already a pack {each.number}.")
+            raise Conflict(f"There is already a pack {each.number}.", field="number")
         retired_ids[each.number] = each.id
     claim_tags({pack.tag_id: None for pack in packs}, actor=actor)
     for pack in packs:

@@ -6,8 +6,9 @@ from django.db import transaction
 from pydantic import ValidationError
 
 import analysis
-from smart.core.alarm_limits import limits_for
+from smart.core.alarm_limits import LimitChanges, limits_for
 from smart.core.changes import announce, audit
+from smart.core.edits import Values, check_not_changed_meanwhile, with_old_values
 from smart.core.errors import Conflict, Refused
 from smart.core.invalid import Invalid
 from smart.core.models import StoredSettings
@@ -19,8 +20,14 @@ from tracking.spec import SiteSpec
 
 
 @transaction.atomic
-def change_settings(values: dict[str, Any], *, actor: str) -> SiteSettings:
+def change_settings(values: dict[str, Any], *, was: Values | None = None, actor: str) -> SiteSettings:
+    """`adult_limits` replaces all of them, unless `was` has some too. Then only the named ones change."""
     stored, _ = StoredSettings.objects.select_for_update().get_or_create(pk=1)
+    before = SiteSettings(**stored.changed).model_dump(mode="json")
+    check_not_changed_meanwhile(before, values, was)
+    if "adult_limits" in values and "adult_limits" in (was or {}):
+        limits = LimitChanges(**before["adult_limits"] | values["adult_limits"])
+        values = values | {"adult_limits": limits.given()}
     try:
         changed = SiteSettings(**(stored.changed | values))
     except ValidationError as error:
@@ -32,7 +39,8 @@ def change_settings(values: dict[str, Any], *, actor: str) -> SiteSettings:
     limits_for(None, site=changed.adult_limits.given(), profile=changed.analysis_profile, strict=True)
     stored.changed = changed.model_dump(mode="json", exclude_unset=True)
     stored.save()
-    audit(actor, "change_settings", "site", {name: stored.changed[name] for name in values})
+    new = {name: stored.changed[name] for name in values}
+    audit(actor, "change_settings", "site", with_old_values(new, before))
     # Their limits may have changed with the site's.
     announce("patients", *enrolled().values_list("id", flat=True))
     return changed

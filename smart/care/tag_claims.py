@@ -23,10 +23,10 @@ def claim_tags(wanted: Mapping[str | None, Holder | None], *, actor: str) -> Non
     register_tags(list(filter(None, holders)), actor=actor)
     for pack in Pack.objects.filter(tag__in=holders):
         if pack != holders[pack.tag_id]:
-            raise Conflict(f"Tag {pack.tag_id} is already on pack {pack.number}.")
+            raise Conflict(f"Tag {pack.tag_id} is already on pack {pack.number}.", field="tag")
     for caregiver in Caregiver.objects.filter(tag__in=holders):
         if caregiver != holders[caregiver.tag_id]:
-            raise Conflict(f"Tag {caregiver.tag_id} is already worn by {caregiver.name}.")
+            raise Conflict(f"Tag {caregiver.tag_id} is already worn by {caregiver.name}.", field="tag")
     for equipment in Equipment.objects.filter(tag__in=holders):
         if equipment != holders[equipment.tag_id]:
-            raise Conflict(f"Tag {equipment.tag_id} is already on {equipment.name}.")
+            raise Conflict(f"Tag {equipment.tag_id} is already on {equipment.name}.", field="tag")

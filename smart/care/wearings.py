@@ -34,9 +34,9 @@ def fit_packs(fittings: Sequence[tuple[Patient, str]]) -> None:
     wearings = []
     for patient, number in fittings:
         if (pack_id := pack_ids.get(number)) is None:
-            raise Refused(f"There is no pack {number}.")
+            raise Refused(f"There is no pack {number}.", field="pack")
         if pack_id in in_use:
-            raise Conflict(f"Pack {number} is in use.")
+            raise Conflict(f"Pack {number} is in use.", field="pack")
         emptiest = min(sizes, key=sizes.__getitem__)
         sizes[emptiest] += 1
         is_rested = pack_id not in unrested_packs and patient.id not in unrested_patients

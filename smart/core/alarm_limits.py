@@ -63,10 +63,19 @@ def _check_order(limits: Limits) -> None:
     if not extreme_low <= low < high <= extreme_high:
         raise Refused(
             "The heart-rate limits must rise from extreme low to low, high and extreme high, but would be "
-            f"{extreme_low}, {low}, {high} and {extreme_high}."
+            f"{extreme_low}, {low}, {high} and {extreme_high}.",
+            field=_rate_out_of_order(limits),
         )
     if limits.spo2_critical_percent > limits.spo2_low_percent:
         raise Refused(
             f"The critical SpO2 limit ({limits.spo2_critical_percent}%) must not be above the low one "
-            f"({limits.spo2_low_percent}%)."
+            f"({limits.spo2_low_percent}%).",
+            field="spo2_critical_percent",
         )
+
+
+def _rate_out_of_order(limits: Limits) -> str:
+    if limits.rate_low_bpm >= limits.rate_high_bpm:
+        return "rate_low_bpm"
+    is_low_end = limits.extreme_rate_low_bpm > limits.rate_low_bpm
+    return "extreme_rate_low_bpm" if is_low_end else "extreme_rate_high_bpm"

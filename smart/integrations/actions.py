@@ -8,19 +8,30 @@ from pydantic import ValidationError
 
 from smart.core import clock
 from smart.core.changes import audit
+from smart.core.edits import Values, check_not_changed_meanwhile, with_old_values
 from smart.core.errors import Conflict
 from smart.core.invalid import Invalid
 from smart.integrations.models import Link, Registration
-from smart.integrations.settings import ESPRESENSE, HL7_IN, KINDS, WEBHOOK
+from smart.integrations.settings import ESPRESENSE, HL7_IN, KINDS, WEBHOOK, for_the_log
 
 _STARTING_S, _SERVER_STARTING_S = 10.0, 20.0
 
 
 @transaction.atomic
-def change_link(kind: str, settings: dict[str, Any], *, enabled: bool, actor: str) -> None:
+def change_link(
+    kind: str, settings: dict[str, Any], *, enabled: bool | None, was: Values | None = None, actor: str
+) -> None:
+    """With `enabled` None, it stays on or off."""
+    link, _ = Link.objects.select_for_update().get_or_create(kind=kind)
+    was_enabled, settings_before = link.enabled, link.settings
+    enabled = was_enabled if enabled is None else enabled
+    # The password is never shown, not even in a conflict.
+    shown = {name: settings_before.get(name) for name in KINDS[kind].model_fields if name != "password"}
+    check_not_changed_meanwhile(
+        {"enabled": was_enabled, "settings": shown}, {"enabled": enabled, "settings": settings}, was
+    )
     if enabled and kind == ESPRESENSE and importlib.util.find_spec("paho") is None:
         raise Conflict("This link needs an extra on the server: pip install 'smart-central[mqtt]'")
-    link, _ = Link.objects.select_for_update().get_or_create(kind=kind)
     given = {name: value for name, value in (link.settings | settings).items() if value is not None}
     try:
         link.settings = KINDS[kind].model_validate(given).model_dump() if enabled or given else {}
@@ -36,7 +47,9 @@ def change_link(kind: str, settings: dict[str, Any], *, enabled: bool, actor: st
             Registration.objects.all().delete()
         elif kind == WEBHOOK:
             link.outgoing.all().delete()
-    audit(actor, "change_link", f"link:{kind}", {"enabled": enabled, "changed": sorted(settings)})
+    new = {"enabled": enabled, "changed": sorted(settings), "settings": for_the_log(link.settings, settings)}
+    old = {"enabled": was_enabled, "settings": for_the_log(settings_before, settings)}
+    audit(actor, "change_link", f"link:{kind}", with_old_values(new, old))
 
 
 @transaction.atomic

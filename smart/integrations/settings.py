@@ -3,7 +3,8 @@
 import base64
 import ipaddress
 import secrets
-from typing import Annotated, ClassVar, Literal
+from collections.abc import Collection, Mapping
+from typing import Annotated, Any, ClassVar, Literal
 from urllib.parse import urlsplit
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
@@ -96,3 +97,12 @@ class Espresense(Settings):
 
 
 KINDS: dict[str, type[Settings]] = {HL7_OUT: Hl7Out, HL7_IN: Hl7In, WEBHOOK: Webhook, ESPRESENSE: Espresense}
+
+
+def for_the_log(settings: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
+    """The named settings, without what would let a reader in. A gateway's key is often in its address."""
+    told = {name: settings.get(name) for name in names if name not in ("password", "secret")}
+    if told.get("url"):
+        parts = urlsplit(told["url"])
+        told["url"] = f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}/…"
+    return told

@@ -24,14 +24,16 @@ def check_username(username: str) -> str:
     try:
         return User._meta.get_field("username").clean(User.normalize_username(username), None)
     except ValidationError as error:
-        raise Refused("A username has 1 to 150 letters, digits or the signs @ . + - _") from error
+        raise Refused(
+            "A username has 1 to 150 letters, digits or the signs @ . + - _", field="username"
+        ) from error
 
 
 def check_password(password: str, user: User) -> None:
     try:
         validate_password(password, user)
     except ValidationError as error:
-        raise Refused(" ".join(error.messages)) from error
+        raise Refused(" ".join(error.messages), field="password") from error
 
 
 def make_administrator(caregiver: Caregiver, password: str, *, actor: str) -> None:
