@@ -2,14 +2,13 @@ import { patientOf } from "../elements/patient-summary.js";
 import { onSubmit } from "../lib/actions.js";
 import { api } from "../lib/api.js";
 import { fill } from "../lib/dom.js";
+import { Draft } from "../lib/drafts.js";
 import { joined } from "../lib/format.js";
 import { Fetched } from "./fetched.js";
 import { GrowingList } from "./growing-list.js";
 import { momentName } from "./times.js";
 
 const MOST = 1000;
-// An alarm may call the writer to another patient in mid-sentence.
-const draftsByPatient = new Map();
 
 class PatientNotes extends GrowingList {
   #notes = new Fetched();
@@ -19,14 +18,14 @@ class PatientNotes extends GrowingList {
     const { id } = patientOf(this);
     const form = this.querySelector("form");
     const box = form.elements.text;
-    box.value = draftsByPatient.get(id) ?? "";
-    box.addEventListener("input", () => draftsByPatient.set(id, box.value));
+    const draft = new Draft(form);
+    draft.open(`patient/${id}/note`);
     box.addEventListener("keydown", (event) => event.key === "Enter" && (event.ctrlKey || event.metaKey) && form.requestSubmit());
     onSubmit(form, async () => {
       const text = box.value;
       await api("POST", `/patients/${id}/notes`, { text });
       if (box.value.startsWith(text)) box.value = box.value.slice(text.length);
-      if (box.value === "") draftsByPatient.delete(id);
+      draft.keep();
       this.#notes.refresh();
     });
   }

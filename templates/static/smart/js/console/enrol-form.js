@@ -1,8 +1,10 @@
 import { onCancel, onSubmit, withoutNulls } from "../lib/actions.js";
 import { api } from "../lib/api.js";
 import { show } from "../lib/dom.js";
+import { Draft } from "../lib/drafts.js";
 import { currentRoute, patientLink } from "../lib/route.js";
 import { LiveElement, store } from "../live/store.js";
+import { askingIfNumberShared } from "./hospital-number.js";
 import "./pack-picker.js";
 import "./patient-fields.js";
 
@@ -13,10 +15,16 @@ class EnrolForm extends LiveElement {
 
   setUp() {
     const form = this.querySelector("form");
+    const details = this.querySelector("patient-fields");
+    const draft = new Draft(form);
+    // Inside a page that is still being put together, the fields may not have their script yet.
+    customElements.upgrade(details);
+    if (draft.open("enrolment")) details.update();
     const leaveFor = (link) => {
+      draft.discard();
       form.reset();
       this.#warnedOfPack = null;
-      this.querySelector("patient-fields").load(null);
+      details.update();
       location.assign(link);
     };
     onCancel(form, () => leaveFor("#"));
@@ -26,7 +34,8 @@ class EnrolForm extends LiveElement {
         this.#warnedOfPack = values.pack;
         throw new Error(`${fault}. To enrol all the same, press Enrol again.`);
       }
-      const patient = await api("POST", "/patients", withoutNulls(values));
+      const asked = { number: values.record_number, goOn: "Enrol with this number" };
+      const patient = await askingIfNumberShared(form, asked, (check) => api("POST", "/patients", { ...withoutNulls(details.read()), ...check }));
       leaveFor(patientLink(patient.id));
     });
   }

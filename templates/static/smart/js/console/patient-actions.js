@@ -1,46 +1,15 @@
 import { patientOf } from "../elements/patient-summary.js";
-import { notify, onCancel, onPress, onSubmit, withoutNulls } from "../lib/actions.js";
+import { notify, onCancel, onPress, onSubmit } from "../lib/actions.js";
 import { api } from "../lib/api.js";
 import { fields, fill, setAttribute, show } from "../lib/dom.js";
+import { storedDraft } from "../lib/draft-store.js";
 import { LiveElement, store } from "../live/store.js";
 import { isRunning } from "../ward/patients.js";
-import "./pack-picker.js";
-import "./patient-fields.js";
-
-// A form that is not listed here starts empty, and is posted as it is to the path of its name.
-const FORMS = {
-  details: {
-    load: (form, patient) => form.querySelector("patient-fields").load(patient),
-    send: (path, values) => api("PATCH", path, { age_years: null, age_group: null, ...values }),
-  },
-  limits: {
-    load(form, { limits, own_limits: own }) {
-      for (const input of form.querySelectorAll("[type=number]")) {
-        input.value = own[input.name] ?? "";
-        input.placeholder = input.name in own ? "by age" : limits[input.name];
-      }
-      form.elements.irregular_alarm.checked = limits.irregular_alarm;
-    },
-    send: (path, { irregular_alarm: irregular, ...numbers }) =>
-      api("PUT", `${path}/limits`, withoutNulls({ ...numbers, irregular_alarm: irregular ? null : false })),
-  },
-  erase: {
-    load() {},
-    async send(path) {
-      await api("DELETE", path);
-      location.hash = "";
-      notify("The visit has been erased.");
-    },
-  },
-  status: {
-    load(form, patient) {
-      form.elements.status.value = patient.status;
-    },
-  },
-};
+import { patientForm } from "./patient-forms.js";
 
 class PatientActions extends LiveElement {
   #patientId;
+  #forms = {};
 
   get #path() {
     return `/patients/${this.#patientId}`;
@@ -48,15 +17,27 @@ class PatientActions extends LiveElement {
 
   setUp() {
     for (const button of this.querySelectorAll("[data-opens]")) {
-      button.addEventListener("click", () => this.#open(button.ariaExpanded === "true" ? null : button.dataset.opens));
+      const action = button.dataset.opens;
+      button.addEventListener("click", () => this.#open(button.ariaExpanded === "true" && !this.#isUnsaved(action) ? null : action));
     }
     for (const form of this.querySelectorAll("form")) {
       const { action } = form.dataset;
-      const send = FORMS[action]?.send ?? ((path, values) => api("POST", `${path}/${action}`, values));
-      onCancel(form, () => this.#close(action));
-      onSubmit(form, async (values) => {
-        await send(this.#path, values);
-        if (!form.hidden) this.#close(action);
+      this.#forms[action] = patientForm(form);
+      onCancel(form, () => {
+        this.#forms[action].discard();
+        this.#close(action);
+      });
+      onSubmit(form, async () => {
+        const patient = patientOf(this);
+        if (patient?.id !== this.#patientId) return;
+        const isStillOpen = () => this.isConnected && !form.hidden && patient.id === this.#patientId;
+        try {
+          await this.#forms[action].send(patient);
+        } catch (error) {
+          if (isStillOpen()) throw error;
+          return notify(`${patient.name}: ${error.message}`);
+        }
+        if (isStillOpen()) this.#close(action);
         this.dispatchEvent(new Event("changed", { bubbles: true }));
       });
     }
@@ -67,18 +48,32 @@ class PatientActions extends LiveElement {
   render() {
     const patient = patientOf(this);
     // A form opened for one patient must never be sent for another.
-    if (patient?.id !== this.#patientId) this.#open(null);
+    const isNew = patient?.id !== this.#patientId;
+    if (isNew) this.#open(null);
     this.#patientId = patient?.id;
     if (!patient) return;
-    const { alarmsOff, alarmsOn, standby, resume, erase } = fields(this);
+    const { alarmsOff, alarmsOn, standby, resume, readmit, erase } = fields(this);
     const isEnrolled = !patient.discharged;
     for (const button of this.querySelectorAll("[data-while-enrolled]")) show(button, isEnrolled);
     show(alarmsOff, isEnrolled && !isRunning(patient.alarms_off_until));
+    show(readmit, !isEnrolled);
     if (erase) show(erase, !isEnrolled);
     show(alarmsOn, isRunning(patient.alarms_off_until));
     show(standby, isEnrolled && !isRunning(patient.standby_until));
     show(resume, isRunning(patient.standby_until));
     fill(this, { name: patient.name, swap: patient.pack === null ? "Fit a pack" : "Swap pack" });
+    const buttons = [...this.querySelectorAll("[data-opens]")];
+    for (const button of buttons) setAttribute(button, "data-unsaved", this.#isUnsaved(button.dataset.opens));
+    const unsaved = buttons.find((button) => button.dataset.unsaved && !button.hidden);
+    if (isNew && unsaved) this.#open(unsaved.dataset.opens, { takesFocus: false });
+  }
+
+  #draftKey(action) {
+    return `patient/${this.#patientId}/${action}`;
+  }
+
+  #isUnsaved(action) {
+    return storedDraft(this.#draftKey(action)) !== undefined;
   }
 
   #close(action) {
@@ -86,7 +81,7 @@ class PatientActions extends LiveElement {
     this.querySelector(`[data-opens="${action}"]`).focus({ preventScroll: true });
   }
 
-  #open(action) {
+  #open(action, { takesFocus = true } = {}) {
     for (const button of this.querySelectorAll("[data-opens]")) {
       setAttribute(button, "aria-expanded", String(button.dataset.opens === action));
     }
@@ -94,8 +89,8 @@ class PatientActions extends LiveElement {
     if (action === null) return;
     const form = this.querySelector(`[data-action="${action}"]`);
     form.reset();
-    FORMS[action]?.load(form, patientOf(this));
-    form.querySelector("input:not([type=radio]), :checked:not(option), select, [data-cancel]").focus();
+    this.#forms[action].open(this.#draftKey(action), patientOf(this));
+    if (takesFocus) form.querySelector("input:not([type=radio]), :checked:not(option), select, [data-cancel]").focus();
     form.scrollIntoView({ block: "nearest" });
     store.changed();
   }

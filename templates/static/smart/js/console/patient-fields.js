@@ -1,33 +1,77 @@
 import { fields, show } from "../lib/dom.js";
+import { readValues, writeValues } from "../lib/form-values.js";
+import { counted, words } from "../lib/format.js";
+
+/** @typedef {import("../lib/form-values.js").Values} Values */
 
 const YEAR_MS = 365.25 * 86_400_000;
+const IN_MONTHS_UNDER_YEARS = 2;
+/** The API's three ways to give an age. */
+export const AGE_FIELDS = ["age_years", "birth_date", "age_group"];
 
-/** A patient's details in a form. It asks for only one of birth date, age and "child or adult". */
+/**
+ * The API rounds an infant's age to hundredths of a year, which is an eighth of a month.
+ * @param {number} years
+ */
+function inMonths(years) {
+  const months = 12 * years;
+  return Math.abs(months - Math.round(months)) < 0.1 ? Math.round(months) : Math.round(10 * months) / 10;
+}
+
+/** @param {Values} details */
+export function ageInWords({ age_years: years, birth_date: born, age_group: group }) {
+  if (born) return `Born ${new Date(born).toLocaleDateString([], { dateStyle: "medium", timeZone: "UTC" })}`;
+  if (years === null) return group ? `${words(group)}, age unknown` : "Unknown";
+  return years < IN_MONTHS_UNDER_YEARS ? counted(inMonths(years), "month") : counted(years, "year");
+}
+
+/** A patient's details in a form. It asks for only one of birth date, years, months and "child or adult". */
 class PatientFields extends HTMLElement {
+  get #form() {
+    return /** @type {HTMLFormElement} */ (this.closest("form"));
+  }
+
   connectedCallback() {
-    this.addEventListener("input", () => this.#update());
+    this.addEventListener("input", ({ target }) => {
+      const { age_years: years, age_months: months } = this.#form;
+      if (target === years) months.value = "";
+      if (target === months) years.value = "";
+      this.update();
+    });
   }
 
-  /** Fill the reset form from a patient, or leave it empty. */
-  load(patient) {
-    const inputs = this.closest("form").elements;
-    if (patient) {
-      for (const name of ["name", "birth_date", "sex", "esi", "complaint", "record_number"]) inputs[name].value = patient[name] ?? "";
-      if (!patient.birth_date) inputs.age_years.value = patient.age_years ?? "";
-      if (patient.age_years === null) inputs.age_group.value = patient.age_group;
-    }
-    this.#update();
+  /**
+   * The form's values, as the API takes them.
+   * @returns {Values}
+   */
+  read() {
+    const { age_years: years, age_months: months, age_group: group, ...others } = readValues(this.#form);
+    const age = others.birth_date ? null : months === null ? years : months / 12;
+    return { ...others, age_years: age, age_group: others.birth_date || age !== null ? null : group };
   }
 
-  #update() {
-    const { birth_date: birthDate, age_years: age, age_group: group } = this.closest("form").elements;
-    const years = birthDate.value ? (Date.now() - birthDate.valueAsNumber) / YEAR_MS : age.valueAsNumber;
-    const known = !Number.isNaN(years);
+  /** @param {Values} patient */
+  write(patient) {
+    const years = patient.birth_date ? null : patient.age_years;
+    const isInfant = years !== null && years < IN_MONTHS_UNDER_YEARS;
+    writeValues(this.#form, {
+      ...patient,
+      age_years: isInfant ? null : years,
+      age_months: isInfant ? inMonths(years) : null,
+      age_group: patient.age_years === null ? patient.age_group : null,
+    });
+    this.update();
+  }
+
+  /** Call it after a script has changed the fields. */
+  update() {
+    const { birth_date: born, age_years: stated, age_group: group } = this.read();
+    const years = born ? (Date.now() - Date.parse(born)) / YEAR_MS : stated;
     const parts = fields(this);
-    age.disabled = Boolean(birthDate.value);
-    parts.group.disabled = known;
-    show(parts.group, !known);
-    show(parts.child, known ? years < Number(this.dataset.adultFromYears) : group.value === "child");
+    for (const box of [this.#form.age_years, this.#form.age_months]) box.disabled = Boolean(born);
+    parts.group.disabled = years !== null;
+    show(parts.group, years === null);
+    show(parts.child, years === null ? group === "child" : years < Number(this.dataset.adultFromYears));
   }
 }
 

@@ -6,9 +6,10 @@ import { clearFailure, showFailure } from "./form-failures.js";
 const NOTICE_MS = 8000;
 let noticeTimer;
 
-export function notify(message) {
+export function notify(message, link) {
   const notice = document.getElementById("notice");
   setText(notice, message);
+  if (link) notice.append(" ", Object.assign(document.createElement("a"), link));
   clearTimeout(noticeTimer);
   noticeTimer = setTimeout(() => setText(notice, ""), NOTICE_MS);
 }

@@ -2,7 +2,7 @@ import { api } from "../lib/api.js";
 import { words } from "../lib/format.js";
 import { store } from "../live/store.js";
 import { tagBadges, tagColumn } from "./devices.js";
-import { changes, RecordList } from "./record-list.js";
+import { RecordList } from "./record-list.js";
 
 // "Defibrillator" must be found by whoever asks for the nearest "defibrillator".
 const tidied = (values) => ({ ...values, kind: values.kind?.toLowerCase() });
@@ -23,7 +23,7 @@ class Equipment extends RecordList {
     return {
       add: async (values) => `Added ${(await api("POST", "/equipment", tidied(values))).name}.`,
       async edit(values, piece) {
-        const saved = await api("PATCH", `/equipment/${piece.id}`, changes(tidied(values), piece));
+        const saved = await api("PATCH", `/equipment/${piece.id}`, tidied(values));
         return `Saved ${saved.name}.`;
       },
       async remove(_, { id, name }) {

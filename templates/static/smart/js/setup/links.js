@@ -4,6 +4,7 @@ import { fields, show } from "../lib/dom.js";
 import { joined } from "../lib/format.js";
 import { store } from "../live/store.js";
 import { heardAgo } from "../ward/devices.js";
+import { linkEdit, linkRequest } from "./link-form.js";
 import { RecordList } from "./record-list.js";
 
 const ASK_EVERY_MS = 2000;
@@ -53,18 +54,19 @@ class Links extends RecordList {
 
   edit(id) {
     const { enabled, settings } = this.#links.find((link) => link.id === id);
-    const controls = this.querySelector(`[data-form="${id}"]`).elements;
-    this.open(id);
-    for (const [name, value] of Object.entries({ ...settings, enabled: enabled || Object.keys(settings).length === 0 })) {
-      controls[name][controls[name].type === "checkbox" ? "checked" : "value"] = value;
-    }
+    const form = this.querySelector(`[data-form="${id}"]`);
+    const unset = [...form.elements].filter(({ name }) => name).map(({ name }) => [name, null]);
+    this.open(id, { id, record: { ...Object.fromEntries(unset), ...settings, enabled } });
+    if (Object.keys(settings).length === 0) form.elements.enabled.checked = true;
+  }
+
+  keeperFor(form) {
+    return linkEdit(form);
   }
 
   actions() {
-    const save = ({ id, title }) => async ({ enabled, ...given }) => {
-      const kept = Object.entries(given).filter(([name, value]) => name !== "password" || value !== null);
-      const settings = Object.fromEntries(kept.map(([name, value]) => [name, name === "secret" ? value : value ?? ""]));
-      await api("PATCH", `/links/${id}`, { enabled, settings });
+    const save = ({ id, title }) => async (given) => {
+      const { enabled } = await api("PATCH", `/links/${id}`, linkRequest(given));
       await this.refresh();
       return `${title} is ${enabled ? "on" : "off"}.${given.secret === null ? " Open it again to copy the new secret." : ""}`;
     };

@@ -1,6 +1,7 @@
 import { onSubmit } from "../lib/actions.js";
 import { api } from "../lib/api.js";
 import { setText, show, syncOptions } from "../lib/dom.js";
+import { FieldFault } from "../lib/refusal.js";
 import { store } from "../live/store.js";
 import { unknownDeviceCount } from "../ward/devices.js";
 import { placeOf } from "../ward/places.js";
@@ -33,7 +34,7 @@ addEventListener("focusin", ({ target }) => {
 });
 
 onSubmit(document.getElementById("own-password"), async ({ current, password, again }) => {
-  if (password !== again) throw new Error("The two new passwords differ.");
+  if (password !== again) throw new FieldFault("again", "The two new passwords differ.");
   await api("POST", "/me/password", { current, password });
   // The login has a new key, which the socket must present.
   location.search = `password-changed=${Date.now()}`;

@@ -1,5 +1,7 @@
 import { notify, onCancel, onSubmit } from "../lib/actions.js";
 import { clone, fields, fill, setAttribute, setText, show, syncBadges, syncList } from "../lib/dom.js";
+import { Draft } from "../lib/drafts.js";
+import { Edit } from "../lib/edits.js";
 import { naturalOrder } from "../lib/format.js";
 import { matcher } from "../lib/search.js";
 import { LiveElement, store } from "../live/store.js";
@@ -15,12 +17,14 @@ function searchTexts({ name, about, detail, more, badges = [] }) {
  *
  * A subclass gives `rows()`, each `{id, record, name, about, detail, more, badges, rank}`, and `actions()`: for each
  * `data-form`, a function of its values and the chosen record. If that answers with words, the editor closes on them.
+ * The form `edit` is given only the values that were changed, with `was`. What is half typed is kept until Cancel.
  */
 export class RecordList extends LiveElement {
   #limit = ROWS_AT_ONCE;
   #editor = null;
   #opener = null;
   #chosen = null;
+  #keepers = new Map();
 
   get loaded() {
     return store.loaded;
@@ -33,6 +37,11 @@ export class RecordList extends LiveElement {
   /** Make the editor fit the record, as it opens. */
   prepare() {}
 
+  /** The `Edit` of a form that changes a record, or the `Draft` of any other. */
+  keeperFor(form) {
+    return form.dataset.form === "edit" ? new Edit(form) : new Draft(form);
+  }
+
   setUp() {
     const { search, more } = fields(this);
     search?.addEventListener("input", () => this.#showUpTo(ROWS_AT_ONCE));
@@ -40,12 +49,16 @@ export class RecordList extends LiveElement {
     for (const button of this.querySelectorAll("[data-opens]")) {
       button.addEventListener("click", () => this.open(button.dataset.opens));
     }
-    for (const editor of this.querySelectorAll("[data-editor]")) onCancel(editor, () => this.close());
+    for (const editor of this.querySelectorAll("[data-editor]")) onCancel(editor, () => this.#cancel());
     for (const form of this.querySelectorAll("[data-form]")) {
+      const keeper = this.keeperFor(form);
+      this.#keepers.set(form, keeper);
       onSubmit(form, async (values) => {
         const chosen = this.#chosen;
         for (const box of form.querySelectorAll("[type=checkbox]")) values[box.name] = box.checked;
-        const outcome = await this.actions()[form.dataset.form](values, chosen?.record);
+        const act = (body) => this.actions()[form.dataset.form](body, chosen?.record);
+        const saveChanges = (changes, was) => (Object.keys(changes).length ? act({ ...changes, was }) : "Nothing was changed.");
+        const outcome = await (keeper instanceof Edit ? keeper.save(saveChanges) : keeper.send(() => act(values)));
         if (!outcome) return;
         if (chosen === this.#chosen && this.#editor?.contains(form)) this.close();
         this.querySelector("shown-once:not([hidden])")?.focus();
@@ -61,11 +74,10 @@ export class RecordList extends LiveElement {
     this.#chosen = row;
     if (row) {
       fill(this.#editor, { title: row.name });
-      for (const control of this.querySelector("[data-form=edit]").elements) {
-        if (!(control.name in row.record)) continue;
-        control[control.type === "checkbox" ? "checked" : "value"] = row.record[control.name] ?? "";
-      }
       this.prepare(fields(this.#editor), row.record);
+    }
+    for (const [form, keeper] of this.#keepersInEditor()) {
+      keeper.open(`${this.dataset.view}/${row?.id ?? "new"}/${form.dataset.form}`, row?.record);
     }
     show(this.#editor, true);
     this.#editor.querySelector("input, select, button").focus();
@@ -120,13 +132,17 @@ export class RecordList extends LiveElement {
     if (row) this.open("edit", row);
   }
 
+  #keepersInEditor() {
+    return [...this.#keepers].filter(([form]) => this.#editor?.contains(form));
+  }
+
+  #cancel() {
+    for (const [, keeper] of this.#keepersInEditor()) keeper.discard();
+    this.close();
+  }
+
   #showUpTo(limit) {
     this.#limit = limit;
     this.render();
   }
-}
-
-/** Only what was changed is sent, so that a colleague's change to another field stands. */
-export function changes(values, record) {
-  return Object.fromEntries(Object.entries(values).filter(([name, value]) => value !== record[name]));
 }

@@ -1,101 +1,110 @@
-import { notify, onSubmit } from "../lib/actions.js";
+import { notify, onPress, onSubmit } from "../lib/actions.js";
 import { api } from "../lib/api.js";
 import { fields, setText, show } from "../lib/dom.js";
+import { Edit } from "../lib/edits.js";
+import { controlsFor, inWords } from "../lib/form-controls.js";
+import { readValues, writeValues } from "../lib/form-values.js";
+import { FieldFault } from "../lib/refusal.js";
 
-function read(control) {
-  if (control.type === "checkbox") return control.checked;
-  return control.type === "number" ? control.valueAsNumber : control.value || null;
-}
+/** @typedef {import("../lib/form-values.js").Values} Values */
 
-function write(control, value) {
-  control[control.type === "checkbox" ? "checked" : "value"] = value ?? "";
-}
-
-/** The site's settings. The form's own initial values are the defaults, but for the limits, which follow the method. */
+/**
+ * The site's settings. The form's own initial values are the defaults, but for the limits, which follow the
+ * method. Here a limit is a value like any other, and null while it is the method's own.
+ */
 class Rules extends HTMLElement {
-  #form = this.querySelector("form");
-  #plain = [...this.querySelectorAll("[name]:not([data-limit])")];
-  #limits = [...this.querySelectorAll("[data-limit]")];
-  #roles = [...this.querySelectorAll("[data-roles]")];
-  #limitsByProfile = JSON.parse(this.dataset.defaultLimits);
-  #defaultLimits;
-  #saved = null;
+  #form = /** @type {HTMLFormElement} */ (this.querySelector("form"));
+  #limitNames = [...this.querySelectorAll("[data-limit]")].map((each) => each.getAttribute("name") ?? "");
+  /** @type {Record<string, Values>} */
+  #limitsByProfile = JSON.parse(this.dataset.defaultLimits ?? "");
+  /** @type {Values} */
+  #defaultLimits = {};
+  #edit = new Edit(this.#form, {
+    read: () => this.#read(),
+    write: (values) => this.#write(values),
+    describe: (name, values) =>
+      inWords(controlsFor(this.#form, name), values[name] ?? this.#defaultLimits[name]),
+  });
 
   connectedCallback() {
     const { undo, defaults } = fields(this);
-    this.#form.elements.analysis_profile.addEventListener("change", () => this.#writeLimits(this.#ownLimits()));
+    this.#form.analysis_profile.addEventListener("change", () => this.#write(this.#read()));
     for (const type of ["input", "change"]) this.#form.addEventListener(type, () => this.#mark());
-    undo.addEventListener("click", () => this.#show(this.#saved));
+    onPress(undo, async () => {
+      const settings = await api("GET", "/settings");
+      this.#edit.discard();
+      this.#show(settings);
+    });
     defaults.addEventListener("click", () => {
       this.#form.reset();
-      this.#writeLimits({});
+      this.#write(Object.fromEntries(this.#limitNames.map((name) => [name, null])));
+      this.#edit.keep();
       this.#mark();
     });
     onSubmit(this.#form, async () => {
-      const changes = this.#changes();
-      if (Object.values(changes).some((value) => value?.length === 0)) {
-        throw new Error("Choose at least one role to be called, both for conditions and for faults.");
-      }
-      this.#show(await api("PATCH", "/settings", changes));
+      this.#show(await this.#edit.save((changes, was) => this.#send(changes, was)));
       notify("The rules are saved, and apply at once.");
     });
   }
 
   async refresh() {
     try {
-      const settings = await api("GET", "/settings");
-      if (!this.#saved || Object.keys(this.#changes()).length === 0) this.#show(settings);
+      this.#show(await api("GET", "/settings"));
     } catch (error) {
-      notify(error.message);
+      notify(/** @type {Error} */ (error).message);
     }
   }
 
-  #show(settings) {
+  /**
+   * @param {Values} changes
+   * @param {Values} was
+   */
+  #send(changes, was) {
+    const nobodyFor = Object.keys(changes).find((name) => changes[name]?.length === 0);
+    if (nobodyFor) throw new FieldFault(nobodyFor, "Choose at least one role to be called.");
+    return api("PATCH", "/settings", { ...this.#nested(changes), was: this.#nested(was) });
+  }
+
+  /** @param {Values} values */
+  #nested(values) {
+    const limits = Object.entries(values).filter(([name]) => this.#limitNames.includes(name));
+    const others = Object.fromEntries(
+      Object.entries(values).filter(([name]) => !this.#limitNames.includes(name)),
+    );
+    return limits.length ? { ...others, adult_limits: Object.fromEntries(limits) } : others;
+  }
+
+  /** @param {Values} settings */
+  #show({ adult_limits: limits, ...others }) {
     this.#form.reset();
-    for (const control of this.#plain) write(control, settings[control.name]);
-    for (const group of this.#roles) {
-      for (const box of group.elements) box.checked = settings[group.dataset.roles].includes(box.value);
-    }
-    this.#writeLimits(settings.adult_limits);
-    this.#saved = this.#read();
+    this.#edit.open("rules", { ...others, ...limits });
     this.#mark();
     show(this.#form, true);
   }
 
-  #writeLimits(own) {
-    this.#defaultLimits = this.#limitsByProfile[this.#form.elements.analysis_profile.value];
-    for (const control of this.#limits) {
-      write(control, own[control.name] ?? this.#defaultLimits[control.name]);
-      const note = control.parentElement.querySelector("[data-default]");
-      if (note) setText(note, this.#defaultLimits[control.name]);
-    }
-  }
-
-  #ownLimits() {
-    const changed = this.#limits.filter((control) => read(control) !== this.#defaultLimits[control.name]);
-    return Object.fromEntries(changed.map((control) => [control.name, read(control)]));
-  }
-
   #read() {
-    const ticked = (group) => [...group.elements].filter((box) => box.checked).map((box) => box.value);
-    return Object.fromEntries([
-      ...this.#plain.map((control) => [control.name, read(control)]),
-      ...this.#roles.map((group) => [group.dataset.roles, ticked(group)]),
-      ["adult_limits", this.#ownLimits()],
-    ]);
+    const values = readValues(this.#form);
+    for (const name of this.#limitNames) if (values[name] === this.#defaultLimits[name]) values[name] = null;
+    return values;
   }
 
-  #changes() {
-    const differs = ([name, value]) => JSON.stringify(value) !== JSON.stringify(this.#saved[name]);
-    return Object.fromEntries(Object.entries(this.#read()).filter(differs));
+  /** @param {Values} values */
+  #write(values) {
+    writeValues(this.#form, values);
+    this.#defaultLimits = this.#limitsByProfile[this.#form.analysis_profile.value];
+    for (const name of this.#limitNames) {
+      writeValues(this.#form, { [name]: values[name] ?? this.#defaultLimits[name] });
+      const note = this.#form[name].parentElement.querySelector("[data-default]");
+      if (note) setText(note, this.#defaultLimits[name]);
+    }
   }
 
   #mark() {
-    for (const note of this.querySelectorAll("[data-default]")) {
-      const rule = note.closest(".rule");
-      rule.toggleAttribute("data-changed", rule.control.valueAsNumber !== Number(note.textContent));
+    for (const rule of this.querySelectorAll(".rule:has([data-default])")) {
+      const usual = Number(rule.querySelector("[data-default]")?.textContent);
+      rule.toggleAttribute("data-changed", rule.querySelector("input")?.valueAsNumber !== usual);
     }
-    setText(fields(this).unsaved, Object.keys(this.#changes()).length ? "Not saved yet." : "");
+    setText(fields(this).unsaved, Object.keys(this.#edit.changes).length ? "Not saved yet." : "");
   }
 }
 

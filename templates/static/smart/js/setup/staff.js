@@ -3,7 +3,7 @@ import { show } from "../lib/dom.js";
 import { joined, words } from "../lib/format.js";
 import { store } from "../live/store.js";
 import { tagBadges, tagColumn } from "./devices.js";
-import { changes, RecordList } from "./record-list.js";
+import { RecordList } from "./record-list.js";
 
 function state(person) {
   if (!person.enabled) return { text: "Disabled", tone: "strong" };
@@ -40,7 +40,7 @@ class Staff extends RecordList {
         return `${name} can now log in as ${username}.`;
       },
       async edit(values, person) {
-        const saved = await api("PATCH", `/caregivers/${person.id}`, changes(values, person));
+        const saved = await api("PATCH", `/caregivers/${person.id}`, values);
         if (saved.id === store.me?.id && !saved.administrator) location.reload();
         return `Saved ${saved.name}.`;
       },

@@ -1,5 +1,6 @@
 import { api } from "../lib/api.js";
 import { fields, setText, show, syncOptions } from "../lib/dom.js";
+import { Edit } from "../lib/edits.js";
 import { naturalOrder } from "../lib/format.js";
 import { store } from "../live/store.js";
 import { placeOf } from "../ward/places.js";
@@ -15,7 +16,7 @@ function tagRow(tag, holder) {
   const state = { text: tag.registered ? STATES[tag.state] : "New", tone: tag.state === "moving" && "good" };
   return {
     id: tag.id,
-    record: { id: tag.id, on: valueOf(holder) },
+    record: { id: tag.id, holder: valueOf(holder) },
     name: `Tag ${tag.id}`,
     about: holder ? `On ${holder.name}` : "Not on anything",
     detail: placeOf(tag.id),
@@ -37,10 +38,22 @@ class Tags extends RecordList {
     return store.all("tags").map((tag) => tagRow(tag, holderOf.get(tag.id)));
   }
 
-  prepare({ holder: select }, tag) {
+  keeperFor(form) {
+    if (form.dataset.form !== "edit") return super.keeperFor(form);
+    const write = (tag) => this.#offerHolders(form.elements.holder, tag);
+    const describe = (_, { holder }) => holders().find((each) => valueOf(each) === holder)?.name;
+    return new Edit(form, { write, describe });
+  }
+
+  prepare() {
+    this.#addresses = null;
+    this.#showAddress();
+  }
+
+  #offerHolders(select, tag) {
     const mayGive = (kind) => kind !== "caregiver" || "administrator" in document.body.dataset;
     const offered = holders()
-      .filter((holder) => holder.tag === tag.id || (!holder.tag && mayGive(holder.kind)))
+      .filter((holder) => holder.tag === tag.id || valueOf(holder) === tag.holder || (!holder.tag && mayGive(holder.kind)))
       .sort((a, b) => naturalOrder(a.name, b.name));
     select.replaceChildren(new Option("Nothing", ""));
     for (const [kind, label] of Object.entries(GROUPS)) {
@@ -49,9 +62,7 @@ class Tags extends RecordList {
       syncOptions(group, members.map((holder) => ({ value: valueOf(holder), label: holder.name })));
       if (members.length) select.append(group);
     }
-    select.value = tag.on;
-    this.#addresses = null;
-    this.#showAddress();
+    select.value = tag.holder ?? "";
   }
 
   actions() {
@@ -60,9 +71,9 @@ class Tags extends RecordList {
         const tag = await api("POST", `${tagPath(id ?? " ")}/adopt`);
         this.open("edit", tagRow(tag, holders().find((holder) => holder.tag === tag.id)));
       },
-      async edit({ holder }, tag) {
+      async edit({ holder, was }, tag) {
         const [kind, id] = holder?.split(":") ?? [];
-        await api(holder ? "PUT" : "DELETE", `${tagPath(tag.id)}/holder`, holder ? { kind, id } : undefined);
+        await api(holder ? "PUT" : "DELETE", `${tagPath(tag.id)}/holder`, { kind, id, was });
         return `Saved tag ${tag.id}.`;
       },
       tracker: async (_, tag) => {

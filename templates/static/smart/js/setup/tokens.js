@@ -36,7 +36,7 @@ class Tokens extends RecordList {
         await this.refresh();
         return `Issued a token for ${name}.`;
       },
-      edit: async (_, { id, name }) => {
+      revoke: async (_, { id, name }) => {
         await api("DELETE", `/tokens/${id}`);
         await this.refresh();
         return `The token for ${name} is revoked.`;
