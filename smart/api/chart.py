@@ -10,7 +10,7 @@ from smart.access.rules import Who
 from smart.alarms.models import Alarm
 from smart.api.alarms import OrderedPaging
 from smart.chart import actions, trends
-from smart.chart.blocks import MEASURES, SAMPLE_EVERY_S
+from smart.chart.extremes import Extremes, extremes_of
 from smart.chart.models import Note
 from smart.chart.recording import Run, recorded_runs
 from smart.chart.responses import Step, steps_by_alarm
@@ -22,6 +22,7 @@ from smart.core.long_work import Queue, leave_web
 from smart.core.schemas import Body, Page, Paging, Text
 from smart.patients.models import Patient
 from smart.patients.queries import enrolled, get_patient
+from smart.recordings.trend_formats import MEASURES
 from smart.shown.waveforms import answer_with_samples
 
 router = Router(tags=["chart"])
@@ -34,7 +35,7 @@ class TrendQuery(BaseModel):
     patients: str | None = Field(None, description="Ids with commas between. By default, all enrolled now.")
     start: FiniteFloat | None = Field(None, description="By default, an hour before the end.")
     end: FiniteFloat | None = Field(None, description="By default, now.")
-    step: int = Field(12 * SAMPLE_EVERY_S, description="Seconds: a multiple of 5.")
+    step: int = Field(60, description="Seconds: a multiple of 5.")
     extremes: bool = Field(True, description="Whether to give each step's lowest and highest sample.")
 
     def patient_ids(self) -> list[int]:
@@ -106,6 +107,15 @@ def read_trends(request: HttpRequest, wanted: Query[TrendQuery]) -> HttpResponse
         for patient_id, trend in trends.read(patient_ids, start_s, end_s, wanted.step).items()
     ]
     return answer_with_samples({"items": items, "count": len(items)})
+
+
+@router.get(f"{_ONE}/extremes", response=dict[str, Extremes | None], auth=allow(Who.CLINICAL))
+def read_extremes(request: HttpRequest, patient_id: int) -> dict[str, Extremes | None]:
+    """For each measure of the trends, the whole visit's first, lowest, highest and last sample."""
+    patient = get_patient(patient_id)
+    lasted_s = (patient.discharged_s or clock.now_s()) - patient.enrolled_s
+    leave_web(Queue.READS, when=lasted_s > 3600 * _SHORT_PATIENT_HOURS)
+    return extremes_of(patient.id)
 
 
 @router.get(f"{_ONE}/notes", response=Page[NoteOut], auth=allow(Who.CLINICAL))

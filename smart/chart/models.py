@@ -1,15 +1,8 @@
 from django.db import models
 
 
-class TrendTick(models.Model):
-    """Everybody's vital signs at one moment, until a job folds them into blocks. The later row counts."""
-
-    slot = models.BigIntegerField(db_index=True)
-    data = models.BinaryField()
-
-
 class TrendBlock(models.Model):
-    """One hour of one patient's vital signs. `blocks` reads and writes `data`."""
+    """An hour of a patient's trends from release 5475701. After a merge, one hour can have several."""
 
     patient = models.ForeignKey(
         "patients.Patient", on_delete=models.CASCADE, related_name="trend_blocks", db_index=False
@@ -18,7 +11,7 @@ class TrendBlock(models.Model):
     data = models.BinaryField()
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["patient", "hour"], name="one_trend_block")]
+        indexes = [models.Index(fields=["patient", "hour"], name="trend_block_time")]
 
 
 class Note(models.Model):

@@ -1,26 +1,23 @@
-"""Heart rate, SpO2 and pulse over time."""
+"""Heart rate, SpO2 and pulse over time, as every screen, sheet and export reads them."""
 
 import math
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from smart.chart import blocks, storage
-from smart.chart.blocks import MEASURES, SAMPLE_EVERY_S, SLOTS_PER_HOUR, UNKNOWN, Values
-from smart.chart.models import TrendTick
+from smart.chart import released_trends
 from smart.core.errors import Refused
-from smart.machine import disk
-from smart.patients.models import Wearing
-from smart.recordings import vitals
+from smart.recordings import trend_storage
+from smart.recordings.trend_formats import BLOCK_S, HIGH, LOW, MEASURES, UNKNOWN, Block, unknown_last
 
+SHORTEST_STEP_S = 5
 MAX_PATIENTS = 2_000
 MAX_STEPS = 500_000
 MAX_PATIENT_HOURS = 15_000
 MAX_STEP_S = 86_400
-_LATEST_S = 1e11
-_FOLD_EVERY_S = 300
+LATEST_S = 10**11
 
 Series = list[int | None]
 
@@ -42,49 +39,34 @@ class Trend:
     pulse_high: Series
 
 
-class Sampler:
-    """It asks only whether the slot has changed, so a clock that steps back does not stop it."""
-
-    def __init__(self) -> None:
-        self._slot: int | None = None
-        self._fold: int | None = None
-
-    def sweep(self, now_s: float) -> None:
-        slot, fold = int(now_s // SAMPLE_EVERY_S), int(now_s // _FOLD_EVERY_S)
-        if slot == self._slot or disk.is_full():
-            return
-        self._slot = slot
-        if fresh := vitals.read(dict(Wearing.objects.filter(ended_s=None).values_list("id", "patient_id"))):
-            TrendTick.objects.create(slot=slot, data=blocks.encode_tick(fresh))
-        if fold != self._fold:
-            self._fold = fold
-            if TrendTick.objects.exists():
-                storage.fold_ticks.apply_async(expires=_FOLD_EVERY_S)
-
-
-sweep = Sampler().sweep
-
-
 def read(patient_ids: Collection[int], start_s: float, end_s: float, step_s: float) -> dict[int, Trend]:
     """The steps start at a multiple of `step_s`, so that they keep still as the span moves on."""
-    slots = _checked_slots(len(patient_ids), start_s, end_s, step_s)
-    per_step = int(step_s) // SAMPLE_EVERY_S
-    steps: dict[int, _Steps] = defaultdict(lambda: _Steps(math.ceil(len(slots) / per_step)))
-    for patient_id, hour, values in storage.read_hours(patient_ids, slots):
-        first = hour * SLOTS_PER_HOUR
-        inside = range(max(first, slots.start), min(first + SLOTS_PER_HOUR, slots.stop))
-        indexes = (np.arange(inside.start, inside.stop) - slots.start) // per_step
-        steps[patient_id].add(indexes, values[inside.start - first : inside.stop - first])
-    return {
-        patient_id: Trend(slots.start * SAMPLE_EVERY_S, int(step_s), **steps[patient_id].series())
-        for patient_id in patient_ids
-    }
+    span = _checked_seconds(len(patient_ids), start_s, end_s, step_s)
+    steps: dict[int, _Steps] = defaultdict(lambda: _Steps(math.ceil(len(span) / step_s), int(step_s)))
+    for patient_id, first_s, values in read_seconds(patient_ids, span):
+        steps[patient_id].add(first_s - span.start, values)
+    return {each: Trend(span.start, int(step_s), **steps[each].series()) for each in patient_ids}
 
 
-def _checked_slots(patients: int, start_s: float, end_s: float, step_s: float) -> range:
-    if not SAMPLE_EVERY_S <= step_s <= MAX_STEP_S or step_s % SAMPLE_EVERY_S:
-        raise Refused(f"step must be a multiple of {SAMPLE_EVERY_S} s, and at most a day.")
-    if not (0 <= start_s <= _LATEST_S and 0 <= end_s <= _LATEST_S):
+def read_seconds(patient_ids: Collection[int], span: range) -> Iterator[tuple[int, int, Block]]:
+    """The parts of the span that may have samples, in order: each with its patient and its first second."""
+    if not span:
+        return
+    stored = trend_storage.read(patient_ids, span.start, span.stop)
+    released = released_trends.read(patient_ids, span.start, span.stop)
+    for key in sorted(stored.keys() | released.keys()):
+        patient_id, quarter = key
+        block = stored.get(key, trend_storage.Stored()).block()
+        released_trends.fill_in(block, quarter, released.get(key, ()))
+        block_s = quarter * BLOCK_S
+        first_s = max(block_s, span.start)
+        yield patient_id, first_s, block[..., first_s - block_s : span.stop - block_s]
+
+
+def _checked_seconds(patients: int, start_s: float, end_s: float, step_s: float) -> range:
+    if not SHORTEST_STEP_S <= step_s <= MAX_STEP_S or step_s % SHORTEST_STEP_S:
+        raise Refused(f"step must be a multiple of {SHORTEST_STEP_S} s, and at most a day.")
+    if not (0 <= start_s <= LATEST_S and 0 <= end_s <= LATEST_S):
         raise Refused("start and end must be times in Unix seconds.")
     if start_s > end_s:
         raise Refused("start is after end.")
@@ -97,26 +79,30 @@ def _checked_slots(patients: int, start_s: float, end_s: float, step_s: float) -
         )
     if patients * math.ceil((end_s - start_s) / step_s) > MAX_STEPS:
         raise Refused(f"That is over {MAX_STEPS:,} steps in all. Ask for a longer step or a shorter span.")
-    return range(round(start_s / SAMPLE_EVERY_S), math.ceil(end_s / SAMPLE_EVERY_S))
+    return range(round(start_s), SHORTEST_STEP_S * math.ceil(end_s / SHORTEST_STEP_S))
 
 
 class _Steps:
     """One patient's samples, gathered step by step."""
 
-    def __init__(self, count: int) -> None:
-        shape = (count, len(MEASURES))
-        self._counts, self._sums = np.zeros(shape, np.int32), np.zeros(shape, np.int32)
-        self._lows = np.full(shape, np.iinfo(np.int16).max, np.int16)
+    def __init__(self, count: int, step_s: int) -> None:
+        shape, self._step_s = (len(MEASURES), count), step_s
+        self._counts, self._sums = np.zeros(shape, np.int64), np.zeros(shape, np.int64)
+        self._lows = unknown_last(np.full(shape, UNKNOWN, np.int16))
         self._highs = np.full(shape, UNKNOWN, np.int16)
 
-    def add(self, indexes: np.ndarray, values: Values) -> None:
-        steps, firsts = np.unique(indexes, return_index=True)
-        known = values != UNKNOWN
-        self._counts[steps] += np.add.reduceat(known, firsts, dtype=np.int32)
-        self._sums[steps] += np.add.reduceat(values * known, firsts, dtype=np.int32)
-        lows = np.minimum.reduceat(np.where(known, values, np.iinfo(np.int16).max), firsts)
-        self._lows[steps] = np.minimum(self._lows[steps], lows)
-        self._highs[steps] = np.maximum(self._highs[steps], np.maximum.reduceat(values, firsts))
+    def add(self, offset_s: int, values: Block) -> None:
+        """A second counts as its lowest and its highest sample, however many frames it had."""
+        first_step, into_step_s = divmod(offset_s, self._step_s)
+        firsts = np.arange(-into_step_s, values.shape[-1], self._step_s).clip(0)
+        steps = np.s_[:, first_step : first_step + len(firsts)]
+        lows, highs = values[:, LOW], values[:, HIGH]
+        known = highs != UNKNOWN
+        self._counts[steps] += 2 * np.add.reduceat(known, firsts, axis=1, dtype=np.int64)
+        self._sums[steps] += np.add.reduceat((lows.astype(np.int64) + highs) * known, firsts, axis=1)
+        lowest = np.minimum.reduceat(unknown_last(lows), firsts, axis=1)
+        self._lows[steps] = np.minimum(self._lows[steps], lowest)
+        self._highs[steps] = np.maximum(self._highs[steps], np.maximum.reduceat(highs, firsts, axis=1))
 
     def series(self) -> dict[str, Series]:
         means = np.rint(self._sums / np.maximum(self._counts, 1)).astype(np.int16)
@@ -124,7 +110,5 @@ class _Steps:
         for suffix, values in (("", means), ("_low", self._lows), ("_high", self._highs)):
             with_gaps = values.astype(object)
             with_gaps[self._counts == 0] = None
-            series |= {
-                name + suffix: column for name, column in zip(MEASURES, with_gaps.T.tolist(), strict=True)
-            }
+            series |= {name + suffix: row for name, row in zip(MEASURES, with_gaps.tolist(), strict=True)}
         return series

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
+from smart.alarms import story
 from smart.alarms.kinds import KINDS
 from smart.chart import trends
 from smart.core.changes import audit
@@ -48,13 +49,14 @@ def export(
 
 def _episodes(visit: Visit) -> list[Episode]:
     start_s, end_s = visit.start_s, visit.start_s + visit.duration_s
-    during = (
-        visit.patient.alarms.filter(raised_s__lte=end_s).exclude(cleared_s__lt=start_s).order_by("raised_s")
+    during = visit.patient.alarms.filter(raised_s__lte=end_s).exclude(cleared_s__lt=start_s)
+    steps = story.steps_by_alarm(during, of_kinds=story.MILESTONES)
+    return sorted(
+        Episode(max(each.from_s, start_s), min(each.until_s or end_s, end_s), KINDS[alarm.kind].title)
+        for alarm in during
+        for each in story.episodes(steps[alarm.id])
+        if each.from_s <= end_s and (each.until_s or end_s) >= start_s
     )
-    return [
-        Episode(max(each.raised_s, start_s), min(each.cleared_s or end_s, end_s), KINDS[each.kind].title)
-        for each in during
-    ]
 
 
 def _heart_rates(visit: Visit) -> list[tuple[float, int]]:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import UTC, date, datetime, timedelta
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import Min, Q, QuerySet
 
 from smart.chart import trends
 from smart.core import clock
@@ -29,6 +29,8 @@ PARAMETERS = {
     },
 }
 _MOST_DAYS = 14
+# By then a minute's last frames have arrived, and their samples are in the trends.
+_SAVED_WITHIN_S = 10.0
 _NOTHING = Q(pk__in=[])
 _WHEN = re.compile(r"(eq|ge|gt|le|lt)?([0-9]{4}-[0-9]{2}-[0-9]{2})(T[0-9:.]+(?:Z|[+ -][0-9:]{5})?)?")
 
@@ -74,7 +76,9 @@ def search(
     if kind == "Observation":
         found = sorted(_readings(parameters), key=lambda each: each[2], reverse=newest_first)
         return len(found), [_observation(*each) for each in found[offset : offset + count]]
-    rows: QuerySet[Any] = Pack.with_retired.all() if kind == "Device" else Patient.objects.all()
+    rows: QuerySet[Any] = (
+        Pack.with_retired.all() if kind == "Device" else Patient.objects.filter(casualty__merged_into=None)
+    )
     for name, values in parameters.items():
         to_filter = _FILTERS.get(name) or _FILTERS[f"{kind}.{name}"]
         for value in values:
@@ -142,12 +146,17 @@ def _readings(parameters: Parameters) -> list[_Reading]:
 
 
 def _read_trend(patient_id: int, start_s: float, end_s: float) -> list[_Reading]:
-    """Only minutes that are over, so that an Observation never changes."""
+    """Only minutes that are over, so that an Observation changes only if samples come late."""
     patient = Patient.objects.filter(id=patient_id).first()
     if patient is None:
         return []
-    first_s = 60 * math.ceil(max(start_s, patient.enrolled_s - 59.999) / 60)
-    last_s = min(60 * math.ceil(min(end_s, patient.discharged_s or 1e11) / 60), clock.now_s() // 60 * 60)
+    # A pack may have been fitted before its wearer was enrolled.
+    worn_s = patient.wearings.aggregate(first=Min("samples_from_s"))["first"] or patient.enrolled_s
+    first_s = 60 * math.ceil(max(start_s, min(worn_s, patient.enrolled_s) - 59.999) / 60)
+    last_s = min(
+        60 * math.ceil(min(end_s, patient.discharged_s or 1e11) / 60),
+        (clock.now_s() - _SAVED_WITHIN_S) // 60 * 60,
+    )
     if last_s - first_s > _MOST_DAYS * 86_400:
         raise Refused(f"Ask for at most {_MOST_DAYS} days at a time, with date=ge… and date=lt….")
     if first_s >= last_s:

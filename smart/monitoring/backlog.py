@@ -8,7 +8,7 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-from analysis import Findings
+from analysis import Findings, Reading
 from smart.monitoring import findings
 from smart.monitoring.findings import Finding, Says
 from smart.monitoring.lanes import BACKLOG
@@ -53,6 +53,7 @@ class Round:
     """What a finished round asks to have saved."""
 
     found: list[Finding] = field(default_factory=list)
+    readings: dict[int, list[Reading]] = field(default_factory=dict)
     analysed_ids: list[int] = field(default_factory=list)
     unwanted_ids: list[int] = field(default_factory=list)
 
@@ -172,6 +173,7 @@ class BacklogReader:
             last = stretch.pieces[-1]
             self._places[wearing_id] = _Place(last, now_s)
             done.found += self._findings(wearing_id, stretch)
+            done.readings[wearing_id] = _new_readings(stretch)
             done.analysed_ids += [each.id for each in stretch.pieces if each.is_waiting]
             done.unwanted_ids += backlog_pieces.analysed_ids(wearing_id, before_s=last.end_s - WARM_UP_S)
         self._stretches, self._moved_s = {}, now_s
@@ -196,6 +198,13 @@ class BacklogReader:
         self._places.pop(wearing_id, None)
         if wearing_id in self._roster.wearers:
             self._roster.forget(wearing_id, BACKLOG)
+
+
+def _new_readings(stretch: _Stretch) -> list[Reading]:
+    """Without those of a lead-in, which were made before by an analysis that had seen more."""
+    starts_s = (each.start_s for each in stretch.pieces if each.is_waiting and stretch.is_fresh)
+    from_s = next(starts_s, -math.inf)
+    return [each for part in stretch.parts for each in part.readings if each.t_s > from_s]
 
 
 def _leads_to(last: Outline, start_s: float) -> bool:

@@ -6,7 +6,7 @@ from smart.machine import disk
 from smart.monitoring import leases, tasks
 from smart.recordings import shards
 from smart.recordings.archiver import ARCHIVE_EVERY_S
-from smart.recordings.models import Shard
+from smart.recordings.models import Shard, TrendRefill
 
 
 def sweep(now_s: float) -> None:
@@ -25,6 +25,8 @@ def sweep(now_s: float) -> None:
             tasks.archive_shard.apply_async((index,), expires=ARCHIVE_EVERY_S)
             if index == 0:
                 tasks.tidy_up.apply_async(expires=ARCHIVE_EVERY_S)
+                if TrendRefill.objects.exists():
+                    tasks.refill_trends.apply_async(expires=ARCHIVE_EVERY_S)
     # Right behind the archiver a strip is cheapest to read, because few frames are waiting.
     if indexes and not disk.is_full() and strips.due(now_s).exists():
         tasks.copy_strips.apply_async(expires=ARCHIVE_EVERY_S)

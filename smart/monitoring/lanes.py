@@ -130,6 +130,8 @@ class Lanes:
 
 
 def in_order(frames: list[PackFrame]) -> list[PackFrame]:
+    if len(frames) < 2:
+        return frames
     boot_starts_s: dict[str, float] = {}
     for frame in frames:
         boot_starts_s[frame.boot] = min(frame.t_s, boot_starts_s.get(frame.boot, frame.t_s))

@@ -27,6 +27,7 @@ _KEPT_S = {800: _KEPT_IN_A_CROWD_S, 400: RECENT_FRAME_S}
 class Outcome:
     found: list[findings.Finding] = field(default_factory=list)
     vitals: dict[int, tuple[float, Reading]] = field(default_factory=dict)
+    readings: dict[int, list[Reading]] = field(default_factory=dict)
     passages: list[tuple[int, Passage]] = field(default_factory=list)
     catching_up_count: int = 0
 
@@ -72,7 +73,10 @@ def feed(
         found, newest = findings.joined(own_parts), batch[wearing_id][-1]
         limits = roster.wearers[wearing_id].limits
         outcome.found += findings.of_analysis(wearing_id, found, limits, from_backlog=False)
-        if found.readings and newest.lag_s <= LATE_AFTER_S:
+        if not found.readings:
+            continue
+        outcome.readings[wearing_id] = found.readings
+        if newest.lag_s <= LATE_AFTER_S:
             outcome.vitals[wearing_id] = (newest.arrived_s, found.readings[-1])
             outcome.passages += [(wearing_id, each) for each in found.passages]
     return outcome

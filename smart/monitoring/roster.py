@@ -14,6 +14,8 @@ from smart.packs.frames import PackFrame
 from smart.patients.models import Patient, Wearing
 
 _READ_EVERY_S = 1.0
+# Long enough for a backlog that has asked for a discharged wearer to open its lane.
+_DISCHARGED_KEPT_S = 30.0
 _FAILED = "The analysis failed on this patient's signal and has started afresh. Check the patient."
 
 
@@ -24,12 +26,19 @@ class Wearer:
     patient_id: int
     limits: Limits
     is_worn: bool = True
+    # When the discharge was noticed. From then on a backlog is analysed only for the trends.
+    discharged_s: float | None = None
     limits_from: list[Any] = field(default_factory=list)
     lanes: Lanes = field(default_factory=Lanes)
     fed_s: dict[str, float] = field(default_factory=dict)
     fed_until_s: dict[str, float] = field(default_factory=dict)
     failed_s: float | None = None
     failure: str = ""
+
+    def is_done_with(self, now_s: float) -> bool:
+        if self.discharged_s is None or self.fed_s or self.lanes.in_hand:
+            return False
+        return abs(now_s - self.discharged_s) > _DISCHARGED_KEPT_S
 
     def note_failure(self, now_s: float, reason: str) -> None:
         self.failed_s, self.failure = now_s, reason
@@ -44,20 +53,20 @@ class Roster:
         self._site: site_settings.SiteSettings | None = None
 
     def refresh(self, wanted_ids: Collection[int], now_s: float) -> None:
-        """Know every worn pack of the shard, and these wearings too unless their patients have left."""
+        """Know every worn pack of the shard, and these wearings too unless their visits have been erased."""
         if abs(now_s - self._read_s) < _READ_EVERY_S and all(each in self.wearers for each in wanted_ids):
             return
         self._read_s = now_s
         site = site_settings.current()
-        present = Wearing.objects.filter(patient__discharged_s=None)
-        wearings = _rows(present.filter(shard=self.shard, ended_s=None))
-        if other_ids := {*wanted_ids, *self.wearers} - wearings.keys():
-            wearings |= _rows(present.filter(id__in=other_ids))
+        wearings = _rows(Wearing.objects.filter(shard=self.shard, ended_s=None))
+        kept_ids = (each for each, wearer in self.wearers.items() if not wearer.is_done_with(now_s))
+        if other_ids := {*wanted_ids, *kept_ids} - wearings.keys():
+            wearings |= _rows(Wearing.objects.filter(id__in=other_ids))
         for wearing_id in self.wearers.keys() - wearings.keys():
             self.forget(wearing_id, LIVE, BACKLOG)
             del self.wearers[wearing_id]
         has_site_changed, self._site = site != self._site, site
-        for wearing_id, (patient_id, ended_s, *facts) in wearings.items():
+        for wearing_id, (patient_id, ended_s, discharged_s, *facts) in wearings.items():
             wearer = self.wearers.get(wearing_id)
             # Working out everybody's limits each second would take a tenth of the analysis's time.
             if wearer is None or has_site_changed or facts != wearer.limits_from:
@@ -67,6 +76,7 @@ class Roster:
                 self._set_limits(wearing_id, limits)
             # A merge gives a wearing to another record.
             wearer.patient_id = patient_id
+            wearer.discharged_s = None if discharged_s is None else wearer.discharged_s or now_s
             if wearer.is_worn and ended_s is not None:
                 wearer.is_worn = False
                 wearer.lanes.end()
@@ -111,4 +121,5 @@ class Roster:
 
 def _rows(wearings: QuerySet[Wearing]) -> dict[int, list[Any]]:
     facts = (f"patient__{name}" for name in Patient.LIMITS_DEPEND_ON)
-    return {id: row for id, *row in wearings.values_list("id", "patient_id", "ended_s", *facts)}
+    rows = wearings.values_list("id", "patient_id", "ended_s", "patient__discharged_s", *facts)
+    return {id: row for id, *row in rows}

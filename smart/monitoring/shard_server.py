@@ -23,11 +23,12 @@ from smart.monitoring.findings import Finding
 from smart.monitoring.in_hand import FrameKey, InHand
 from smart.monitoring.leases import LEASE_S, Lease
 from smart.monitoring.roster import Roster
+from smart.monitoring.trend_samples import TrendSamples
 from smart.monitoring.warm_up import warm_up
 from smart.packs.frames import PackFrame
 from smart.packs.pack_clock import TRUSTED_LAG_S
 from smart.recordings import backlog_pieces, streams, vitals
-from smart.recordings.models import STREAM_START, BacklogPiece, Shard
+from smart.recordings.models import STREAM_START, BacklogPiece, Shard, TrendBatch
 
 _PAGE_FRAMES = 2000
 # A late frame costs a pass little, so it reads on past them for the present.
@@ -55,6 +56,7 @@ class ShardServer:
         # For each frame in hand, a cursor before it.
         self._cursors: dict[FrameKey, str] = dict.fromkeys(saved.frames, saved.cursor)
         self._backlog = BacklogReader(self.roster, clock.now_s())
+        self._samples = TrendSamples(index, clock.now_s())
         self._reconciled_s = self._backlog_failed_s = self._crowded_s = 0.0
 
     @classmethod
@@ -74,8 +76,10 @@ class ShardServer:
         server = cls(lease.shard, saved, choice)
         if saved.read_cursor != STREAM_START:
             _priority.follow(time.monotonic(), is_pressed=True)
-            warm_up(server.roster, saved, _keeping_alive(lease, beat), is_complete=bool(data))
-            server._unsaved += reconciling.corrections(server.roster, server._unsaved, clock.now_s())
+            warm_up(
+                server.roster, saved, server._samples, _keeping_alive(lease, beat), is_complete=bool(data)
+            )
+            server._note(reconciling.corrections(server.roster, server._unsaved, clock.now_s()))
         return server
 
     def run_pass(self, lease: Lease, *, beat: Callable[[], None]) -> bool:
@@ -85,6 +89,8 @@ class ShardServer:
         present.add_frames(self.roster, frames, clock.now_s())
         outcome = present.analyse(self.roster, clock.now_s(), _keeping_alive(lease, beat))
         self._unsaved += outcome.found
+        self._samples.note_frames(frames)
+        self._samples.note_readings(outcome.readings)
         if outcome.catching_up_count >= _CROWD:
             self._crowded_s = read_s
         # Each is the oldest of a wearing's frames that had to be left for the next pass.
@@ -93,12 +99,14 @@ class ShardServer:
         is_pressed = waited_s > _PRESSED_PAST_WAIT_S or len(outcome.found) > _PRESSED_PAST_FINDINGS
         _priority.follow(time.monotonic(), is_pressed=is_pressed)
 
-        columns = {"analysed_until_s": min([read_s if has_read_all else frames[-1].arrived_s, *left_s])}
+        columns: dict[str, Any] = {
+            "analysed_until_s": min([read_s if has_read_all else frames[-1].arrived_s, *left_s])
+        }
         is_time_to_reconcile = abs(read_s - self._reconciled_s) >= _RECONCILE_EVERY_S
         if is_time_to_reconcile:
             self._reconciled_s = read_s
             self._backlog.take_stock(read_s)
-            self._unsaved += reconciling.corrections(self.roster, self._unsaved, read_s)
+            self._note(reconciling.corrections(self.roster, self._unsaved, read_s))
             if self._backlog.stalled_s(read_s) > _BACKLOG_STALLED_S or (
                 not frames and self._is_astray(read_s)
             ):
@@ -144,9 +152,16 @@ class ShardServer:
             lease.renew(missed_s=now_s)
             return False
         if done:
-            self._unsaved += done.found
-            self._commit(lease, now_s, analysed_ids=done.analysed_ids, unwanted_ids=done.unwanted_ids)
+            self._note(done.found)
+            self._samples.note_readings(done.readings)
+            self._commit(
+                lease, now_s, is_backlog=True, analysed_ids=done.analysed_ids, unwanted_ids=done.unwanted_ids
+            )
         return True
+
+    def _note(self, found: list[Finding]) -> None:
+        """Nobody is called to a patient who has been discharged."""
+        self._unsaved += [each for each in found if self.roster.wearers[each.wearing_id].discharged_s is None]
 
     def _read(self) -> tuple[list[PackFrame], bool]:
         frames: list[PackFrame] = []
@@ -195,7 +210,7 @@ class ShardServer:
         }
         return [each for each in self._unsaved if each.subject not in resting]
 
-    def _commit(self, lease: Lease, now_s: float, **more: Any) -> None:
+    def _commit(self, lease: Lease, now_s: float, *, is_backlog: bool = False, **more: Any) -> None:
         """Arrests have a commit to themselves, which goes ahead of every other writer."""
         due = findings.gravest_first(self._due(now_s))
         arrests = {each.subject for each in due if each.is_lethal}
@@ -210,7 +225,9 @@ class ShardServer:
             self._saved.commits + 1,
             {each: lag_s for each, lag_s in skips if lag_s < math.inf},
         )
+        batches = self._samples.take_due(now_s, is_urgent=bool(arrests), is_backlog=is_backlog)
         with urgent(when=bool(arrests)):
+            TrendBatch.objects.bulk_create(batches)
             unsaved = actions.commit(lease, chosen, left, now_s=now_s, **more)
         self._saved, self._unsaved = left, list(left.findings)
         for finding in unsaved:

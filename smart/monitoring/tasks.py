@@ -21,7 +21,7 @@ from smart.monitoring.leases import LEASE_S, Lease, LeaseLost
 from smart.monitoring.shard_server import ShardServer
 from smart.packs.actions import forget_unknown_packs
 from smart.patients.models import Wearing
-from smart.recordings import archiver, backlog_pieces, chunks, vitals
+from smart.recordings import archiver, backlog_pieces, chunks, trend_refill, trend_storage, vitals
 
 _PASS_EVERY_S = 0.25
 _PASSES_WHEN_ALONE = 4
@@ -76,6 +76,12 @@ def _use_spare_time(server: ShardServer, lease: Lease, *, until_s: float) -> Non
 @app.task(queue=JOBS_QUEUE)
 def archive_shard(shard: int) -> None:
     archiver.archive_shard(shard)
+    trend_storage.fold_when_due(shard, clock.now_s())
+
+
+@app.task(queue=JOBS_QUEUE)
+def refill_trends() -> None:
+    trend_refill.refill_some()
 
 
 @app.task(queue=JOBS_QUEUE)

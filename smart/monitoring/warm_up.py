@@ -1,4 +1,7 @@
-"""Rebuilds a shard's live analysis from the frames before its saved place, and reports nothing of them."""
+"""Rebuilds a shard's live analysis from the frames before its saved place, and reports nothing of them.
+
+The last worker may not have saved their samples for the trends, so those are made again.
+"""
 
 import math
 from collections import defaultdict
@@ -7,14 +10,18 @@ from collections.abc import Callable
 from smart.core import clock
 from smart.monitoring import present
 from smart.monitoring.in_hand import InHand
+from smart.monitoring.lanes import LIVE
 from smart.monitoring.roster import Roster
+from smart.monitoring.trend_samples import TrendSamples
 from smart.packs.frames import PackFrame
 from smart.packs.pack_clock import TRUSTED_LAG_S
 from smart.recordings import streams
-from smart.recordings.windows import WARM_UP_S
+from smart.recordings.windows import TREND_UNSAVED_S, WARM_UP_S
 
 
-def warm_up(roster: Roster, saved: InHand, keep_alive: Callable[[], None], *, is_complete: bool) -> None:
+def warm_up(
+    roster: Roster, saved: InHand, samples: TrendSamples, keep_alive: Callable[[], None], *, is_complete: bool
+) -> None:
     """Unless `is_complete`, the place was saved by a release that moved it past frames that it had in hand.
 
     Its late frames are then analysed again as a backlog, whose findings double no alarm.
@@ -26,6 +33,7 @@ def warm_up(roster: Roster, saved: InHand, keep_alive: Callable[[], None], *, is
     for page in streams.pages(
         roster.shard, streams.earlier(saved.cursor, WARM_UP_S), until=saved.read_cursor
     ):
+        samples.note_frames(page)
         finished: list[PackFrame] = []
         for frame in page:
             (in_hand if (frame.wearing_id, frame.boot, frame.seq) in keys_in_hand else finished).append(frame)
@@ -48,9 +56,14 @@ def warm_up(roster: Roster, saved: InHand, keep_alive: Callable[[], None], *, is
     for wearing_id, wearer in roster.wearers.items():
         if wearing_id in saved.skips_past_lag_s:
             wearer.lanes.skips_past_lag_s = saved.skips_past_lag_s[wearing_id]
-        elif wearer.is_worn and recent[wearing_id]:
+        elif recent[wearing_id]:
             live[wearing_id] = recent[wearing_id]
-    present.feed(roster, live, clock.now_s(), keep_alive)
+    for wearing_id, readings in present.feed(roster, live, clock.now_s(), keep_alive).readings.items():
+        unsaved_from_s = readings[-1].t_s - TREND_UNSAVED_S
+        samples.note_readings({wearing_id: [each for each in readings if each.t_s >= unsaved_from_s]})
+    for wearing_id in live:
+        if not roster.wearers[wearing_id].is_worn:
+            roster.forget(wearing_id, LIVE)
     present.add_frames(roster, in_hand, clock.now_s())
     for frame in doubtful:
         if frame.wearing_id in roster.wearers:

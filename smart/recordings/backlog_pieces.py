@@ -93,12 +93,10 @@ def analysed_ids(wearing_id: int, *, before_s: float) -> list[int]:
 
 
 def tidy_up(now_s: float) -> None:
-    """Drop what no backlog has come for, and all that is left of those who have been discharged."""
+    """Drop what no backlog has come for."""
     waiting = BacklogPiece.objects.filter(is_waiting=True).values("wearing_id")
     is_recent = Q(saved_s__range=(now_s - _SETTING_KEPT_S, now_s + _SETTING_KEPT_S))
-    unwanted = BacklogPiece.objects.filter(
-        Q(wearing__patient__discharged_s__isnull=False) | (~is_recent & ~Q(wearing_id__in=waiting))
-    )
+    unwanted = BacklogPiece.objects.exclude(is_recent).exclude(wearing_id__in=waiting)
     while piece_ids := list(unwanted.values_list("id", flat=True)[:_ROWS_AT_ONCE]):
         drop(piece_ids)
 

@@ -67,3 +67,36 @@ class Chunk(models.Model):
 
     class Meta:
         indexes = [models.Index(fields=["patient", "channel", "start_s"], name="chunk_time")]
+
+
+class TrendBatch(models.Model):
+    """Samples of a shard's wearings from any times, until a job folds them. `trend_formats` has `data`."""
+
+    shard = models.PositiveSmallIntegerField()
+    first_s = models.BigIntegerField()
+    last_s = models.BigIntegerField()
+    saved_s = models.FloatField()
+    data = models.BinaryField()
+
+
+class TrendQuarter(models.Model):
+    """A quarter of an hour of one wearing's vital signs, as a block of `trend_formats`."""
+
+    wearing = models.ForeignKey(
+        "patients.Wearing", on_delete=models.CASCADE, related_name="+", db_index=False
+    )
+    # Counted from 1970.
+    quarter = models.IntegerField()
+    data = models.BinaryField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["wearing", "quarter"], name="one_trend_quarter")]
+
+
+class TrendRefill(models.Model):
+    """A wearing from before an upgrade, whose archived numbers from `from_s` on are not yet in its trends."""
+
+    wearing = models.OneToOneField(
+        "patients.Wearing", primary_key=True, on_delete=models.CASCADE, related_name="+"
+    )
+    from_s = models.FloatField()

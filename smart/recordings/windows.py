@@ -8,3 +8,5 @@ RECENT_FRAME_S = ANALYSIS_SETTLES_S
 WARM_UP_S = ANALYSIS_SETTLES_S + 5.0
 # A stream keeps the warm-up, and enough besides to outlast the database's unsynced commits.
 STREAM_KEPT_S = WARM_UP_S + 15.0
+# The trends' samples may stay unsaved until they are this old, because a warm-up makes them again.
+TREND_UNSAVED_S = WARM_UP_S / 2

@@ -11,7 +11,6 @@ from smart.calling.sweeping import sweep_alarms
 from smart.care.caregivers import sweep_silent_phones
 from smart.care.patients import sweep_silences
 from smart.care.positions import sweep_pack_fixes
-from smart.chart import trends
 from smart.core import broker, clock, parts
 from smart.core.attempts import attempt
 from smart.machine import clock_steps, disk
@@ -67,7 +66,6 @@ def _sweep_the_rest(stop: threading.Event, sweeps: Sweeps) -> None:
                 {
                     "shards": dispatch.sweep,
                     "packs' positions": sweep_pack_fixes,
-                    "trends": trends.sweep,
                     "casualties": retriage.sweep,
                     "advisories": advice.sweep,
                 }

@@ -10,14 +10,13 @@ from celery.exceptions import SecurityWarning
 import analysis
 from smart.advice import tasks as advice_tasks
 from smart.celery import ANALYSIS_QUEUE, JOBS_QUEUE, app, own_queue
-from smart.chart import storage
 from smart.core import parts, priority
 from smart.monitoring import tasks
 from smart.phone import push
 
 _JOBS_NICENESS = 5
 
-app.conf.imports = [module.__name__ for module in (tasks, advice_tasks, storage, push)]
+app.conf.imports = [module.__name__ for module in (tasks, advice_tasks, push)]
 
 
 def run_analysis_worker(name: str) -> None:

@@ -10,30 +10,26 @@ import pytest
 import wfdb
 from fhir.resources.R4B import get_fhir_model_class
 
-from smart.chart import blocks
-from smart.chart.models import TrendTick
 from smart.recordings import archive, archiver
-from smart.recordings.shards import ensure_shards
 from tests.smart.intake.feeding import Feed
+from tests.smart.monitoring.working import Worker
 
 SECRETS = ("Zebedee", "1960", "H-4711", "Zebra", "2027", "visit-")
 
 
 @pytest.fixture
 def patient(cast):
-    ensure_shards()
+    worker = Worker(cast)
     pack = cast.pack()
     details = {"name": "Zoë Zebedee", "record_number": "H-4711", "complaint": "Zebra bite", "sex": "female"}
     patient, feed = cast.patient(pack=pack, **details), Feed(cast, pack)
 
-    def sample_trend():
-        vitals = {patient.id: {"heart_rate": 75, "spo2": None, "pulse": 74}}
-        TrendTick.objects.create(slot=int(cast.now_s // 5), data=blocks.encode_tick(vitals))
-
-    feed.play(100, sample_trend, rhythm="sinus", spo2=None, pulse=74)
+    feed.play(100, rhythm="sinus", pulse=74)
+    worker.work()
     cast.raise_alarm(patient, "spo2_low")
-    feed.play(230, sample_trend, rhythm="sinus", spo2=None, pulse=74)
+    feed.play(230, rhythm="sinus", pulse=74)
     cast.clear_alarm(patient, "spo2_low")
+    worker.work()
     archiver.archive_shard(0)
     return patient
 

@@ -189,7 +189,7 @@ def test_frames_that_come_in_behind_the_cursor_are_told_of_and_the_next_are_read
     assert "missed findings" in watchdog.failed_parts(cast.now_s)
 
 
-def test_pieces_are_dropped_when_no_backlog_comes_or_the_patient_has_left(cast, patient, worker, send_arrest):
+def test_pieces_are_dropped_when_no_backlog_comes_or_it_has_been_analysed(cast, patient, worker, send_arrest):
     backlog_pieces.tidy_up(cast.now_s)
     assert BacklogPiece.objects.count() == 1
     backlog_pieces.tidy_up(cast.now_s + 700)
@@ -199,5 +199,6 @@ def test_pieces_are_dropped_when_no_backlog_comes_or_the_patient_has_left(cast, 
     backlog_pieces.tidy_up(cast.now_s + 700)
     assert BacklogPiece.objects.count() == 2
     patients.discharge(patient.id, actor="test")
-    backlog_pieces.tidy_up(cast.now_s)
-    assert BacklogPiece.objects.count() == 0
+    Worker(cast).work()
+    backlog_pieces.tidy_up(cast.now_s + 700)
+    assert (BacklogPiece.objects.count(), kinds()) == (0, [])

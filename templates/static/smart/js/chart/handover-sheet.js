@@ -4,8 +4,9 @@ import { joined } from "../lib/format.js";
 import { ecgScale } from "../lib/paper.js";
 import { shape } from "../lib/svg.js";
 import { drawPaper } from "./ecg-paper.js";
+import { extremesInWords, firstMeasuredS } from "./extremes.js";
 import { nowS, patientId, prepare } from "./sheet.js";
-import { minuteName } from "./times.js";
+import { momentName } from "./times.js";
 import "./trend-plot.js";
 import { loadAlarms, loadTrend, loadWaves, marksOf, vitalLanes } from "./visit-data.js";
 
@@ -13,26 +14,15 @@ import { loadAlarms, loadTrend, loadWaves, marksOf, vitalLanes } from "./visit-d
 const STRIP_S = 7;
 const SHORTEST_TREND_S = 300;
 
-/** The first, lowest, highest and last value, each with its time. */
-function landmarks(trend, name) {
-  const [values, lows, highs] = [trend[name], trend[`${name}_low`], trend[`${name}_high`]];
-  const known = [...values.keys()].filter((index) => values[index] !== null);
-  if (known.length === 0) return Array(4).fill("None");
-  const lowest = known.reduce((best, index) => (lows[index] < lows[best] ? index : best));
-  const highest = known.reduce((best, index) => (highs[index] > highs[best] ? index : best));
-  const told = (series, index) => `${series[index]} at ${minuteName(trend.start + index * trend.step)}`;
-  return [told(values, known[0]), told(lows, lowest), told(highs, highest), told(values, known.at(-1))];
-}
-
 async function drawVitals(marks) {
   const plot = document.querySelector("trend-plot");
-  const patient = await api("GET", `/patients/${patientId}`);
+  const [patient, extremes] = await Promise.all([api("GET", `/patients/${patientId}`), api("GET", `/patients/${patientId}/extremes`)]);
   const endS = Number(plot.dataset.end);
-  const startS = Math.min(patient.enrolled, endS - SHORTEST_TREND_S);
+  const startS = Math.min(patient.enrolled, firstMeasuredS(extremes), endS - SHORTEST_TREND_S);
   const trend = await loadTrend(patientId, startS, endS);
   const rows = [...document.querySelectorAll("[data-measure]")];
-  for (const row of rows) for (const text of landmarks(trend, row.dataset.measure)) row.insertCell().textContent = text;
-  const hasValues = rows.some((row) => trend[row.dataset.measure].some((value) => value !== null) || patient[row.dataset.measure] !== null);
+  for (const row of rows) for (const text of extremesInWords(extremes[row.dataset.measure], momentName)) row.insertCell().textContent = text;
+  const hasValues = rows.some((row) => extremes[row.dataset.measure] !== null || patient[row.dataset.measure] !== null);
   show(document.getElementById("vitals"), hasValues);
   show(document.getElementById("no-vitals"), !hasValues);
   plot.show({ startS, endS, marks, lanes: vitalLanes(trend, patient.limits) });

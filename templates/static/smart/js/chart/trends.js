@@ -10,6 +10,7 @@ import { alarmsOf, spanOf } from "./visit.js";
 const WHOLE_VISIT = 0;
 const SHORTEST_S = 300;
 const RELOAD_S = 5;
+const RELOAD_PAST_S = 15;
 
 class PatientTrends extends LiveElement {
   #spanS = WHOLE_VISIT;
@@ -33,7 +34,7 @@ class PatientTrends extends LiveElement {
     }
     const { startS: visitStartS, endS } = spanOf(patient);
     const startS = endS - (this.#spanS || Math.max(SHORTEST_S, endS - visitStartS));
-    const version = [this.#spanS, patient.discharged ?? every(RELOAD_S)];
+    const version = [this.#spanS, patient.discharged, every(patient.discharged ? RELOAD_PAST_S : RELOAD_S)];
     const loaded = this.#trend.get(patient.id, version, async () => ({ startS, endS, trend: await loadTrend(patient.id, startS, endS), advice: await loadAdviceTrend(patient.id, startS, endS) }));
     const lanes = loaded ? vitalLanes(loaded.trend, patient.limits) : [];
     const hasValues = lanes.some((lane) => lane.series.some(({ values }) => values.some((value) => value !== null)));

@@ -2,6 +2,7 @@ import { api } from "../lib/api.js";
 
 const STEPS = 120;
 const PATIENTS_PER_CALL = 200;
+const RELOAD_MS = 20_000;
 
 /** The trends around the moment being replayed, read a stretch at a time. */
 export class PastVitals {
@@ -9,6 +10,8 @@ export class PastVitals {
   #startS = Infinity;
   #stepS = 5;
   #isAsking = false;
+  #isOld = false;
+  #reload;
   #people;
   #onLoad;
 
@@ -20,7 +23,7 @@ export class PastVitals {
   async follow(atS, speed) {
     const stepS = Math.max(5, 5 * Math.round(speed / 30));
     const isCovered = stepS === this.#stepS && atS >= this.#startS && atS < this.#startS + 0.9 * STEPS * stepS;
-    if (isCovered || this.#isAsking) return;
+    if ((isCovered && !this.#isOld) || this.#isAsking) return;
     this.#isAsking = true;
     const startS = Math.floor(atS / stepS - STEPS / 10) * stepS;
     const endS = startS + STEPS * stepS;
@@ -31,6 +34,12 @@ export class PastVitals {
       for (const trend of (await api("GET", `/trends?${query}`).catch(() => null))?.items ?? []) trends.set(trend.patient, trend);
     }
     [this.#trends, this.#startS, this.#stepS, this.#isAsking] = [trends, startS, stepS, false];
+    this.#isOld = false;
+    clearTimeout(this.#reload);
+    this.#reload = setTimeout(() => {
+      this.#isOld = true;
+      this.#onLoad();
+    }, RELOAD_MS);
     this.#onLoad();
   }
 
