@@ -20,7 +20,7 @@ from smart.monitoring.leases import Lease
 from smart.monitoring.told_already import ToldAlready
 from smart.patients.models import Wearing
 from smart.recordings import backlog_pieces
-from smart.recordings.models import BacklogPiece
+from smart.recordings.models import BacklogPiece, TrendBatch
 
 _MOST_FAILURES = 30
 _logger = logging.getLogger(__name__)
@@ -36,6 +36,7 @@ def commit(
     new_pieces: Sequence[BacklogPiece] = (),
     analysed_ids: Collection[int] = (),
     unwanted_ids: Collection[int] = (),
+    trend_batches: Sequence[TrendBatch] = (),
     **columns: Any,
 ) -> list[Finding]:
     """Save findings with all that is `left` to do, and only under the lease, so that each counts once.
@@ -45,6 +46,7 @@ def commit(
     if findings:
         lock_ward()
     lease.renew(analysis_cursor=left.cursor, in_hand=in_hand.encode(left), **columns)
+    TrendBatch.objects.bulk_create(trend_batches)
     if new_pieces:
         backlog_pieces.save(new_pieces)
     if analysed_ids:

@@ -28,7 +28,7 @@ from smart.monitoring.warm_up import warm_up
 from smart.packs.frames import PackFrame
 from smart.packs.pack_clock import TRUSTED_LAG_S
 from smart.recordings import backlog_pieces, streams, vitals
-from smart.recordings.models import STREAM_START, BacklogPiece, Shard, TrendBatch
+from smart.recordings.models import STREAM_START, BacklogPiece, Shard
 
 _PAGE_FRAMES = 2000
 # A late frame costs a pass little, so it reads on past them for the present.
@@ -227,8 +227,7 @@ class ShardServer:
         )
         batches = self._samples.take_due(now_s, is_urgent=bool(arrests), is_backlog=is_backlog)
         with urgent(when=bool(arrests)):
-            TrendBatch.objects.bulk_create(batches)
-            unsaved = actions.commit(lease, chosen, left, now_s=now_s, **more)
+            unsaved = actions.commit(lease, chosen, left, now_s=now_s, trend_batches=batches, **more)
         self._saved, self._unsaved = left, list(left.findings)
         for finding in unsaved:
             if wearer := self.roster.wearers.get(finding.wearing_id):

@@ -3,6 +3,8 @@
 Samples are joined by taking the lower and the higher. So they may come in any order, and any number of times.
 """
 
+import functools
+import itertools
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -33,13 +35,15 @@ class UnknownTrendVersion(ValueError):
         super().__init__("These trends were stored by a newer version of SMART Central.")
 
 
+@functools.cache
 def _record(measure_count: int) -> np.dtype[np.void]:
     return np.dtype([("wearing", "<u4"), ("second", "<u4"), ("values", "<i2", (measure_count, 2))])
 
 
 def by_second(samples: Mapping[str, Sequence[Sample]]) -> Seconds:
     """`samples` are by measure. Any that no sensor could give are left out."""
-    rows = np.array([each for own in samples.values() for each in own], float).reshape(-1, 3)
+    numbers = itertools.chain.from_iterable(itertools.chain(*samples.values()))
+    rows = np.fromiter(numbers, float).reshape(-1, 3)
     measures = np.repeat([MEASURES.index(name) for name in samples], [len(own) for own in samples.values()])
     times_s, values = rows[:, 1], np.rint(rows[:, 2])
     kept = (times_s >= 0) & (times_s < _SECONDS_IN_ALL) & (values >= 0) & (values <= _LARGEST_VALUE)
@@ -76,6 +80,11 @@ def joined(blocks: Iterable[Block], seconds: Seconds | None = None) -> Block:
             np.minimum.at(lows[measure], offsets, unknown_last(values[:, measure, LOW]))
             np.maximum.at(highs[measure], offsets, values[:, measure, HIGH])
     return whole
+
+
+def concatenated(parts: Iterable[Seconds]) -> Seconds:
+    """`np.concatenate` would take many times as long over records."""
+    return np.frombuffer(b"".join(each.view(np.uint8).data for each in parts), _record(len(MEASURES)))
 
 
 def encode_batch(seconds: Seconds) -> bytes:

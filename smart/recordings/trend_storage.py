@@ -30,7 +30,7 @@ class Stored:
     unfolded: list[Seconds] = field(default_factory=list)
 
     def block(self) -> Block:
-        seconds = np.concatenate(self.unfolded) if self.unfolded else None
+        seconds = trend_formats.concatenated(self.unfolded) if self.unfolded else None
         return trend_formats.joined(map(trend_formats.decode_block, self.blocks), seconds)
 
 
@@ -115,14 +115,12 @@ def _replace(outdated_ids: list[int], new: list[TrendQuarter]) -> None:
 def _by_block(
     batches: Collection[bytes | memoryview], wearing_ids: Collection[int] | None = None
 ) -> dict[Key, Seconds]:
-    parts = [trend_formats.decode_batch(bytes(data)) for data in batches]
+    seconds = trend_formats.concatenated(trend_formats.decode_batch(bytes(data)) for data in batches)
     if wearing_ids is not None:
-        wanted = np.fromiter(wearing_ids, np.uint32)
-        parts = [each[np.isin(each["wearing"], wanted)] for each in parts]
-    if not any(map(len, parts)):
+        seconds = seconds.compress(np.isin(seconds["wearing"], np.fromiter(wearing_ids, np.uint32)))
+    if not len(seconds):
         return {}
-    seconds = np.concatenate(parts)
-    seconds = seconds[np.lexsort((seconds["second"] // BLOCK_S, seconds["wearing"]))]
+    seconds = seconds.take(np.lexsort((seconds["second"] // BLOCK_S, seconds["wearing"])))
     ids, quarters = seconds["wearing"], seconds["second"] // BLOCK_S
     edges = np.flatnonzero((np.diff(ids) != 0) | (np.diff(quarters) != 0)) + 1
     return {

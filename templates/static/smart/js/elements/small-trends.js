@@ -9,6 +9,7 @@ const RELOAD_S = 20;
 const SHORTEST_PAUSE_S = 0.5;
 // Ordinary wobble must look flat, so the scale never spans less than this.
 const LEAST_RANGE = { heart_rate: 40, spo2: 12 };
+const DRAWN = { heart_rate: "heart_rate", spo2: "spo2_low" };
 const [WIDTH, HEIGHT] = [60, 24];
 
 function path(values, leastRange) {
@@ -33,11 +34,11 @@ export class SmallTrends {
     const isDue = sinceS > RELOAD_S || (sinceS > SHORTEST_PAUSE_S && ids.some((id) => !this.#paths.has(id)));
     if (!isDue || this.#isAsking || ids.length === 0 || store.link !== "live") return;
     [this.#isAsking, this.#askedS] = [true, store.nowS];
-    const query = `patients=${ids}&start=${store.nowS - SPAN_S}&step=${STEP_S}&extremes=false`;
+    const query = `patients=${ids}&start=${store.nowS - SPAN_S}&step=${STEP_S}`;
     const answer = await api("GET", `/trends?${query}`).catch(() => null);
     this.#paths = new Map(ids.map((id) => [id, {}]));
     for (const trend of answer?.items ?? []) {
-      for (const [name, range] of Object.entries(LEAST_RANGE)) this.#paths.get(trend.patient)[name] = path(trend[name], range);
+      for (const [name, range] of Object.entries(LEAST_RANGE)) this.#paths.get(trend.patient)[name] = path(trend[DRAWN[name]], range);
     }
     this.#isAsking = false;
     store.changed();
