@@ -9,7 +9,7 @@ from django.db.migrations.executor import MigrationExecutor
 from smart.care import patients
 from smart.chart import trends
 from smart.chart.extremes import extremes_of
-from smart.monitoring import tasks
+from smart.monitoring import dispatch, tasks
 from smart.recordings import trend_refill
 from smart.recordings.models import TrendBatch, TrendRefill
 
@@ -43,6 +43,11 @@ def test_released_trends_open_and_are_then_filled_from_the_archive(cast, packs, 
     assert (last.value, last.at) == (95, start_s + 3600)
 
     monkeypatch.setattr(trend_refill, "_JOB_S", 60)
+    with monkeypatch.context() as patched:
+        sent = []
+        patched.setattr(tasks.refill_trends, "apply_async", lambda **options: sent.append(options))
+        dispatch.sweep(cast.now_s)
+    assert len(sent) == 1
     tasks.refill_trends()
     assert not TrendRefill.objects.exists()
     packs.store()

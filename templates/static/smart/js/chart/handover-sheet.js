@@ -25,6 +25,7 @@ async function drawVitals(marks) {
   const hasValues = rows.some((row) => extremes[row.dataset.measure] !== null || patient[row.dataset.measure] !== null);
   show(document.getElementById("vitals"), hasValues);
   show(document.getElementById("no-vitals"), !hasValues);
+  show(document.getElementById("before-enrolment"), firstMeasuredS(extremes) < Math.floor(patient.enrolled));
   plot.show({ startS, endS, marks, lanes: vitalLanes(trend, patient.limits) });
 }
 
