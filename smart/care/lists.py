@@ -3,7 +3,7 @@
 The caller holds one transaction around them. A list names nobody and nothing twice.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from django.contrib.auth.models import User
@@ -13,6 +13,7 @@ from django.db.models.functions import Lower
 from smart.alarms.models import OPEN_STATES
 from smart.calling import actions as alarms
 from smart.care import caregivers, patients
+from smart.care.slices import in_short_transactions
 from smart.care.tag_claims import claim_tags
 from smart.care.wearings import fit_packs
 from smart.core import clock, site_settings
@@ -22,7 +23,9 @@ from smart.core.rows import all_by_id, save_all
 from smart.core.write_lock import lock_ward
 from smart.incidents import roster
 from smart.incidents.models import Casualty
+from smart.integrations.models import Registration
 from smart.patients.models import Patient
+from smart.patients.queries import enrolled, get_patient
 from smart.staff.actions import record_change
 from smart.staff.models import Caregiver
 from smart.whereabouts.actions import note_tags
@@ -30,7 +33,16 @@ from tracking import actions as tracking
 from tracking.models import Equipment
 
 Values = dict[str, Any]
-_DETAIL_COLUMNS = ("birth_date", "stated_age_years", "stated_child", "sex", "complaint", "esi")
+_DETAIL_COLUMNS = (
+    "record_number",
+    "visit_number",
+    "birth_date",
+    "stated_age_years",
+    "stated_child",
+    "sex",
+    "complaint",
+    "esi",
+)
 
 
 class Hiring(NamedTuple):
@@ -41,7 +53,7 @@ class Hiring(NamedTuple):
 
 
 def enrol_patients(listed: Sequence[tuple[Values, str | None]], *, actor: str) -> None:
-    """Each is a patient's details, without a hospital number, and their pack if they have one."""
+    """Each is a patient's details, and their pack if they have one."""
     new = [Patient(enrolled_s=clock.now_s()) for _ in listed]
     for patient, (details, _) in zip(new, listed, strict=True):
         patients.set_details(patient, details)
@@ -53,7 +65,7 @@ def enrol_patients(listed: Sequence[tuple[Values, str | None]], *, actor: str) -
 
 
 def update_patients(changes: Mapping[int, Values], *, actor: str) -> None:
-    """Names and hospital numbers stay as they are."""
+    """Names stay as they are."""
     lock_ward()
     changed, rules = all_by_id(Patient.objects.all(), changes), site_settings.current()
     for patient in changed:
@@ -65,6 +77,16 @@ def update_patients(changes: Mapping[int, Values], *, actor: str) -> None:
         )
     save_all(changed, _DETAIL_COLUMNS)
     roster.announce_casualties(*Casualty.objects.filter(pk__in=changes).values_list("pk", flat=True))
+
+
+def take_registrations(record_numbers: Collection[str]) -> None:
+    """Fill in what the hospital has already said of these people. Call it after the list's transaction."""
+    waiting = Registration.objects.filter(pk__in=record_numbers).values("pk")
+
+    def take(patient_id: int) -> None:
+        patients._take_registration(get_patient(patient_id, lock=True))
+
+    in_short_transactions(enrolled().filter(record_number__in=waiting).values_list("id", flat=True), take)
 
 
 def fit_first_packs(numbers: Mapping[int, str], *, actor: str) -> None:

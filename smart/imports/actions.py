@@ -47,6 +47,8 @@ def apply(kind: str, entries: list[Entry], *, actor: str) -> list[Secret]:
         else:
             _apply_patients(new, changes, actor)
         audit(actor, "import_list", kind, {"rows": len(new) + len(changes)})
+    if numbers := [each["record_number"] for each in (*new, *changes.values()) if "record_number" in each]:
+        lists.take_registrations(numbers)
     return secrets
 
 

@@ -57,14 +57,22 @@ def words_up_to(length: int) -> Callable[[str], str]:
 
 
 def label(text: str) -> str:
-    """A pack's number or a tag's id. Zeros in front belong to it; a spreadsheet's ".0" does not."""
+    """A pack's number or a tag's id, which is also a part of addresses."""
+    number = identifier(text)
+    if "/" in number or number in (".", ".."):
+        raise ValueError("must have at most 64 characters, and no slash")
+    return number
+
+
+def identifier(text: str) -> str:
+    """Zeros in front belong to it; a spreadsheet's ".0" does not."""
     text = unicodedata.normalize("NFKC", text)
     if re.fullmatch(r"[0-9]([.,][0-9]+)?[eE]\+[0-9]+", text):
         raise ValueError("was shortened by the spreadsheet. Format the column as text and type it again")
     if re.fullmatch(r"[0-9]{4}-[0-9]{2}-[0-9]{2}", text):
         raise ValueError("was turned into a date by the spreadsheet. Format the column as text")
-    if len(text) > 64 or "/" in text or not text.isprintable() or text in (".", ".."):
-        raise ValueError("must have at most 64 characters, and no slash")
+    if len(text) > 64 or not text.isprintable():
+        raise ValueError("must have at most 64 characters, all of which can be shown")
     return whole[1] if (whole := re.fullmatch(r"([0-9]+)[.,]00?", text)) else text
 
 

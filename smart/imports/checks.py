@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterable
 
 from django.contrib.auth.models import User
 
+from smart.care import hospital_numbers
 from smart.core.errors import Refused
 from smart.imports.cells import plain
 from smart.imports.entries import Entry
 from smart.packs.models import Pack
 from smart.patients.models import Patient
-from smart.patients.queries import current_wearings, enrolled
+from smart.patients.queries import current_wearings, enrolled, enrolled_with_numbers
 from smart.staff.actions import check_password, check_username
 from smart.staff.models import Caregiver
 from tracking.models import Equipment
@@ -100,11 +101,15 @@ def _check_patients(entries: list[Entry]) -> None:
     namesakes = defaultdict(list)
     for patient in present:
         namesakes[plain(patient.name)].append(patient)
+    holders = enrolled_with_numbers([each.values.get("record_number", "") for each in entries])
     row_of_patient: dict[int | None, int] = {}
     for entry in entries:
         if not _has(entry, "name", "name"):
             continue
-        _match_patient(entry, namesakes[plain(entry.values["name"])], worn)
+        numbered = holders.get(entry.values.get("record_number", ""), [])
+        _match_patient(entry, namesakes[plain(entry.values["name"])], numbered, worn)
+        if others := [each for each in numbered if each.id != entry.target_id]:
+            entry.warnings.append(hospital_numbers.warning(entry.values["record_number"], others))
         if entry.target_id and row_of_patient.setdefault(entry.target_id, entry.row) != entry.row:
             entry.fail(f"Row {row_of_patient[entry.target_id]} is about the same patient.")
         number = entry.values.get("pack")
@@ -118,12 +123,31 @@ def _check_patients(entries: list[Entry]) -> None:
         elif entry.was.get("pack"):
             entry.fail(f"This patient wears pack {entry.was['pack']}. Swap packs on the console.")
     _refuse_repeats(entries, "pack")
+    _warn_of_shared_numbers(entries)
 
 
-def _match_patient(entry: Entry, namesakes: list[Patient], worn: dict[int, str]) -> None:
-    """A name alone matches only a record that the row repeats in every detail."""
+def _warn_of_shared_numbers(entries: list[Entry]) -> None:
+    """It is no error: a hospital may give one number to all whom it cannot name."""
+    sharing = defaultdict(list)
+    for entry in entries:
+        if "record_number" in entry.values:
+            sharing[entry.values["record_number"].lower()].append(entry)
+    for first, *later in sharing.values():
+        if later:
+            first.warnings.append(f"Row {later[0].row} has the same hospital number.")
+        for entry in later:
+            entry.warnings.append(f"Row {first.row} has the same hospital number.")
+
+
+def _match_patient(
+    entry: Entry, namesakes: list[Patient], numbered: list[Patient], worn: dict[int, str]
+) -> None:
+    """It takes two facts that agree, one of them the name or the hospital number.
+
+    A name alone matches only a record that the row repeats in every detail.
+    """
     born, number = entry.values.get("birth_date"), entry.values.get("pack")
-    for patient in namesakes:
+    for patient in (*numbered, *namesakes):
         details = {
             "birth_date": patient.birth_date,
             "age_years": patient.stated_age_years,
@@ -133,9 +157,12 @@ def _match_patient(entry: Entry, namesakes: list[Patient], worn: dict[int, str])
             "esi": patient.esi,
             "pack": worn.get(patient.id),
         }
-        is_repeat = all(entry.values.get(key) == value for key, value in details.items())
-        if is_repeat or (born and born == patient.birth_date) or (number and number == details["pack"]):
-            entry.compare(patient.id, details)
+        is_namesake, has_number = patient in namesakes, patient in numbered
+        has_another_number = "record_number" in entry.values and patient.record_number and not has_number
+        is_repeat = is_namesake and all(entry.values.get(key) == value for key, value in details.items())
+        is_alike = (is_namesake and has_number) or is_repeat or (born and born == patient.birth_date)
+        if (is_alike and not has_another_number) or (number and number == details["pack"]):
+            entry.compare(patient.id, details | {"record_number": patient.record_number or None})
             return
     if namesakes:
         entry.warnings.append("A patient of this name is enrolled. This row will be another one.")

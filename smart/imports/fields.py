@@ -75,6 +75,13 @@ _ROLES = "job, job title, position, profession, function, occupation, rolle, fun
 _BIRTH_DATES = (
     "date of birth, dob, born, birthday, birth, geburtsdatum, date de naissance, fecha de nacimiento"
 )
+_HOSPITAL_NUMBERS = (
+    "mrn, hospital no, hospital nr, hospital num, hospital n, hosp number, hosp no, hosp num, hospital id, "
+    "hospital number mrn, mrn hospital number, medical record number, medical record no, medical record, "
+    "med rec number, med rec no, mr number, mr no, mrn number, mrn no, patient mrn, record number, "
+    "record no, chart number, chart no, unit record number, ur number, urn, patient number, patient no, "
+    "patient id, patientennummer, patienten id, ipp, numero de dossier, nhc, numero de historia, historia clinica"
+)
 _COMPLAINTS = (
     "chief complaint, presenting complaint, cc, reason for visit, reason, problem, symptoms, injury, "
     "injuries, beschwerden, motif, motivo"
@@ -116,6 +123,7 @@ PATIENTS = Layout(
     ("name", *NAME_PARTS),
     (
         *_person("patient name, patient, casualty name, paciente"),
+        Field("record_number", "Hospital number", cells.identifier, _HOSPITAL_NUMBERS),
         Field("birth_date", "Birth date", str, _BIRTH_DATES),
         Field("age_years", "Age", cells.age_years, "age years, age in years, years, alter, edad"),
         Field(

@@ -11,6 +11,8 @@ from smart.imports.rows import MAX_COLUMNS, Row, column_letter
 
 _LONGEST_HEADING = 80
 _REMARK = re.compile(r"[(\[][^()\[\]]*[)\]]")
+# As in "Hospital #". Alone, the sign heads a column of row numbers.
+_NUMBER_SIGN = re.compile(r"(?<=[\w.])\s*#")
 _INDEX_BY_LETTER = {column_letter(index): index for index in range(MAX_COLUMNS)}
 
 
@@ -32,8 +34,8 @@ def recognised(row: Row, layout: Layout) -> dict[str, int]:
     found = []
     for index, cell in enumerate(row.cells):
         if cell and len(cell) <= _LONGEST_HEADING:
-            match = known.get(_squeezed(cell)) or known.get(_squeezed(_REMARK.sub("", cell)))
-            if match:
+            spellings = (_NUMBER_SIGN.sub(" number", cell), cell, _REMARK.sub("", cell))
+            if match := next(filter(None, (known.get(_squeezed(each)) for each in spellings)), None):
                 found.append((*match, index))
     return {key: index for _, key, index in sorted(found, reverse=True)}
 
