@@ -1,10 +1,12 @@
-import { showColour } from "../field/colours.js";
-import { clone, fields, fill, setAttribute, show, syncBadges, syncList } from "../lib/dom.js";
+import { showColour, triageColour } from "../field/colours.js";
+import { clone, fields, fill, setAttribute, setText, show, syncBadges, syncList } from "../lib/dom.js";
 import { UNKNOWN, joined } from "../lib/format.js";
+import { exactHits, isAmbiguous } from "../lib/numbers.js";
 import { currentRoute, patientLink } from "../lib/route.js";
 import { matcher } from "../lib/search.js";
 import { LiveElement, store } from "../live/store.js";
 import { alarmsByPatient } from "../ward/alarms.js";
+import { departedCalled, numbersOf, searchNote } from "../ward/finding.js";
 import { activityName, ageAndSex, patientBadges, patientsByNeed, searchTexts, showQuality, showVitals, waited } from "../ward/patients.js";
 import { patientPlace } from "../ward/places.js";
 import { SmallTrends } from "./small-trends.js";
@@ -16,14 +18,22 @@ export class PatientRoster extends LiveElement {
   #inView = new Set();
   #watcher;
   #trends;
+  #hits = [];
+  #departed;
+  #note = Object.assign(document.createElement("p"), { className: "note search-note", role: "status" });
 
   setUp() {
     const { search } = fields(this);
     const root = this.querySelector(".scroll") ?? this.closest(".scroll");
     this.#watcher = new IntersectionObserver((entries) => this.#see(entries), { root, rootMargin: NEARLY_IN_VIEW });
     if (this.querySelector("template").content.querySelector("[data-trend]")) this.#trends = new SmallTrends();
+    this.querySelector("header").after(this.#note);
     search.addEventListener("input", () => this.render());
-    search.addEventListener("keydown", ({ key }) => key === "Enter" && fields(this).list.firstElementChild?.click());
+    search.addEventListener("keydown", ({ key }) => key === "Enter" && this.#openFound());
+  }
+
+  #openFound() {
+    if (!this.#departed && !isAmbiguous(this.#hits)) fields(this).list.firstElementChild?.click();
   }
 
   /** Everybody whom the list should hold, in order. */
@@ -43,12 +53,13 @@ export class PatientRoster extends LiveElement {
       pack: patient.pack ?? UNKNOWN,
     });
     if (parts.colour) {
-      showColour(parts.colour, store.get("casualties", patient.id)?.colour);
+      showColour(parts.colour, triageColour(patient));
       show(parts.colour, store.get("incident", "current"));
     }
     showVitals(parts, patient);
     if (parts.quality) showQuality(parts.quality, patient);
-    syncBadges(parts.badges, patientBadges(patient, alarms));
+    const hit = this.#hits.find(({ person }) => person.id === patient.id);
+    syncBadges(parts.badges, [...(hit ? [{ text: hit.text, tone: "found" }] : []), ...patientBadges(patient, alarms)]);
     setAttribute(row, "data-priority", alarms[0]?.state !== "silenced" && alarms[0]?.priority);
     this.#trends?.draw(row, patient.id);
   }
@@ -59,12 +70,17 @@ export class PatientRoster extends LiveElement {
     const alarms = alarmsByPatient();
     const matches = matcher(search.value);
     const everybody = store.all("patients").length;
-    const patients = this.patients(alarms).filter((patient) => !matches || matches(...searchTexts(patient)));
+    // A number finds its person even while the list shows only some colour.
+    this.#hits = exactHits(search.value, store.all("patients"), numbersOf);
+    this.#departed = departedCalled(search.value, this.#hits[0]);
+    const others = this.patients(alarms).filter((patient) => !matches || matches(...searchTexts(patient)));
+    const patients = [...new Set([...this.#hits.map(({ person }) => person), ...others])];
     const chosenId = currentRoute().patientId;
     const before = [...list.children];
     fill(this, { count: patients.length < everybody ? `${patients.length} of ${everybody}` : everybody || "" });
     show(empty, store.loaded && everybody === 0);
-    show(unmatched, everybody > 0 && patients.length === 0);
+    show(unmatched, everybody > 0 && patients.length === 0 && !this.#departed);
+    setText(this.#note, searchNote(this.#hits, this.#departed));
     syncList(list, patients, {
       create: (patient) => this.#createRow(patient),
       update: (row, patient) => {

@@ -3,11 +3,11 @@ import { clone, fields, fill, setAttribute, syncList } from "../lib/dom.js";
 import { joined } from "../lib/format.js";
 import { store } from "../live/store.js";
 import { ageAndSex } from "../ward/patients.js";
-import { colourName } from "./colours.js";
+import { colourName, triageColour } from "./colours.js";
 
 const bar = document.getElementById("incident-bar");
 const casualtyOf = (patient) => store.get("casualties", patient.id);
-const byColour = (colour) => ({ id: colour ?? "none", name: colourName(colour), holds: (patient) => (casualtyOf(patient)?.colour ?? null) === colour });
+const byColour = (colour) => ({ id: colour ?? "none", name: colourName(colour), holds: (patient) => triageColour(patient) === colour });
 const GROUPS = [...["red", "yellow", "green", "black", null].map(byColour), { id: "worse", name: "Worse", holds: (patient) => casualtyOf(patient)?.worsening }];
 
 class CasualtyBoard extends PatientRoster {

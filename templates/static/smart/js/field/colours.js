@@ -1,7 +1,14 @@
 import { setAttribute, setText } from "../lib/dom.js";
 import { words } from "../lib/format.js";
+import { store } from "../live/store.js";
 
 export const MEANINGS = { red: "immediate", yellow: "delayed", green: "minor", black: "dead or expectant" };
+
+/** During an incident the dead and the expectant are Black, even those who were enrolled before it. */
+export function triageColour({ id, status }) {
+  const isBlack = status !== "monitored" && store.get("incident", "current");
+  return isBlack ? "black" : (store.get("casualties", id)?.colour ?? null);
+}
 
 export function colourName(colour) {
   return colour ? words(colour) : "Untriaged";
