@@ -3,10 +3,12 @@
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
+from django.apps import apps
+
 from smart.alarms.models import Alarm
 from smart.care import merged_rows
 from smart.care.merging import WAY_BACK_VERSION, WayBack
-from smart.core import audit_log
+from smart.core import audit_log, clock
 from smart.core.errors import Conflict
 from smart.core.models import AuditEntry
 from smart.incidents.joint_record import facts_of
@@ -18,6 +20,8 @@ from smart.whereabouts.models import StatedPlace
 _Row = TypeVar("_Row", Triage, Wearing)
 # A row and its audit entry are written in one transaction.
 _SAME_ACTION_S = 5.0
+_TREND_BLOCKS = "chart.TrendBlock"
+_HOUR_S = 3600
 _PACK_KEYS = {"enrol": "pack", "readmit": "pack", "swap_pack": "to"}
 
 
@@ -117,8 +121,22 @@ def _moved(merge: Merge, entry: AuditEntry, alarm_count: int) -> merged_rows.Ids
             for each in Absence.objects.filter(patient=merge.kept_id)
             if any(other.action == "readmit" and other.at_s == each.readmitted_s for other in done)
         ],
+        _TREND_BLOCKS: _trend_blocks(merge, wearings),
         "chart.Note": [each.detail["note"] for each in done if each.action == "add_note"],
     }
+
+
+def _trend_blocks(merge: Merge, wearing_ids: list[int]) -> list[int]:
+    """That version kept an hour's vital signs in one row, whichever pack they came from."""
+    theirs: set[int] = set()
+    others: set[int] = set()
+    for each in Wearing.objects.filter(patient=merge.kept_id):
+        hours = range(int(each.started_s // _HOUR_S), int((each.ended_s or clock.now_s()) // _HOUR_S) + 1)
+        (theirs if each.id in wearing_ids else others).update(hours)
+    blocks = apps.get_model(_TREND_BLOCKS).objects.filter(patient=merge.kept_id, hour__in=theirs)
+    if blocks.filter(hour__in=theirs & others).exists():
+        raise _cannot("which vital signs were whose, in an hour in which both wore a pack")
+    return list(blocks.values_list("id", flat=True))
 
 
 def _stated_places(merge: Merge, wearing_ids: list[int], done: list[AuditEntry]) -> list[int]:

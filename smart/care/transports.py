@@ -91,8 +91,9 @@ def bring_back(patient_id: int, *, actor: str) -> Casualty:
 def _checked_time(incident: Incident, departed_s: float) -> float:
     if departed_s > clock.now_s() + _CLOCK_SLACK_S:
         raise Refused(
-            "That time is in the future. Record a transport when it leaves, as monitoring then ends."
+            "That time is in the future. Record a transport when it leaves, as monitoring then ends.",
+            field="departed",
         )
     if departed_s < incident.started_s - _BEFORE_THE_INCIDENT_S:
-        raise Refused("That time is more than six hours before the incident started.")
+        raise Refused("That time is more than six hours before the incident started.", field="departed")
     return departed_s

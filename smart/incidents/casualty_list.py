@@ -27,6 +27,10 @@ class Line(NamedTuple):
     destination: str
     left: str
 
+    @property
+    def headed(self) -> list[tuple[str, int | str]]:
+        return list(self._asdict().items())
+
 
 HEADINGS = [name.title() for name in Line._fields]
 

@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import datetime, tzinfo
 from typing import Any
 
 from django.http import Http404
@@ -38,7 +38,12 @@ class CasualtyListPage(LivePage):
             headings=casualty_list.HEADINGS,
             rows=rows,
             tally=casualty_list.tally(rows),
-            made=f"{datetime.fromtimestamp(clock.now_s(), zone):%Y-%m-%d %H:%M %Z}",
+            made=_moment(clock.now_s(), zone),
+            ended=incident.ended_s and _moment(incident.ended_s, zone),
             csv_url=f"/api/v1/casualties.csv?incident={incident.id}&{urlencode({'time_zone': zone.key})}",
             **kwargs,
         )
+
+
+def _moment(at_s: float, zone: tzinfo) -> str:
+    return f"{datetime.fromtimestamp(at_s, zone):%Y-%m-%d %H:%M %Z}"

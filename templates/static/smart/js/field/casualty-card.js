@@ -1,32 +1,31 @@
 import { Fetched } from "../chart/fetched.js";
 import { patientOf } from "../elements/patient-summary.js";
-import { notify, onSubmit } from "../lib/actions.js";
+import { onSubmit } from "../lib/actions.js";
 import { api } from "../lib/api.js";
 import { clone, fields, fill, setAttribute, show, syncList, syncOptions } from "../lib/dom.js";
-import { clockTime, joined, naturalOrder } from "../lib/format.js";
-import { patientLink } from "../lib/route.js";
+import { clockTime, joined } from "../lib/format.js";
 import { LiveElement, store } from "../live/store.js";
 import { zones } from "../ward/places.js";
-import { casualtyName, colourName, showColour } from "./colours.js";
+import { colourName, showColour, triageColour } from "./colours.js";
+import { MergeForm } from "./merge-form.js";
+import { MergeUndo } from "./merge-undo.js";
 
 /** The chosen patient's part in the running incident. */
 class CasualtyCard extends LiveElement {
   #id;
+  #merge;
+  #undo;
   #history = new Fetched();
 
   setUp() {
-    const { place, merge } = fields(this);
+    const { place, merge, undo } = fields(this);
     onSubmit(place, async (body) => {
       await api("POST", `/casualties/${this.#id}/place`, body);
       place.closest("details").open = false;
     });
     if (!merge) return;
-    onSubmit(merge, async (body) => {
-      const kept = await api("POST", `/casualties/${this.#id}/merge`, body);
-      merge.closest("details").open = false;
-      notify(`Merged into casualty ${kept.number}.`);
-      location.assign(patientLink(kept.id));
-    });
+    this.#merge = new MergeForm(merge);
+    this.#undo = new MergeUndo(undo);
   }
 
   render() {
@@ -41,27 +40,23 @@ class CasualtyCard extends LiveElement {
     show(this, id);
     if (!id) return;
     const { colour, worsening, triaged, other_numbers: others = [] } = store.get("casualties", id) ?? {};
-    showColour(parts.colour, colour);
+    showColour(parts.colour, triageColour(patientOf(this)));
     fill(this, { worsening: `Triage again? ${worsening}`, triage: colour ? "Triage again" : "Triage" });
     show(parts.worsening, worsening);
     for (const [name, href] of Object.entries({ triage: `#triage/${id}`, transport: `#transport/${id}`, handover: `/patients/${id}/handover/` })) {
       if (parts[name]) setAttribute(parts[name], "href", href);
     }
     syncOptions(parts.place.elements.zone, zones().map((zone) => ({ value: zone.id, label: zone.name })));
-    if (parts.merge) syncOptions(parts.merge.elements.other, [{ value: "", label: "Choose…" }, ...otherCasualties(id)]);
-    const triages = this.#history.get(id, [triaged, others.length], () => api("GET", `/casualties/${id}/triage`))?.items ?? [];
+    this.#merge?.show(id);
+    this.#undo?.show(store.get("casualties", id));
+    const triages = this.#history.get(id, [triaged, colour, others.length], () => api("GET", `/casualties/${id}/triage`))?.items ?? [];
     show(parts.history.closest("details"), triages.length);
     syncList(parts.history, triages, {
       key: ({ at }) => at,
-      create: () => clone(this.querySelector("template")),
-      update: (line, each) => fill(line, { what: joined(clockTime(each.at), colourName(each.colour), each.by), why: each.reason }),
+      create: () => clone(parts.step),
+      update: (line, each) => fill(line, { what: joined(clockTime(each.at), colourName(each.colour), each.status, each.by), why: each.reason }),
     });
   }
-}
-
-function otherCasualties(id) {
-  const others = store.all("casualties").filter((each) => each.id !== id);
-  return others.sort((a, b) => naturalOrder(a.number, b.number)).map((each) => ({ value: each.id, label: joined(casualtyName(each), colourName(each.colour)) }));
 }
 
 customElements.define("casualty-card", CasualtyCard);

@@ -1,5 +1,6 @@
 import { api } from "../lib/api.js";
 import { clone, fields, fill, setText, show, syncList } from "../lib/dom.js";
+import { Draft } from "../lib/drafts.js";
 import { joined, naturalOrder } from "../lib/format.js";
 import { LiveElement, store } from "../live/store.js";
 
@@ -9,13 +10,16 @@ const same = (one, other) => one?.toLowerCase() === other.toLowerCase();
 /** Enrols by a number alone. Fires `enrolled` with `detail.patientId`; `number` presets the box. */
 class QuickEnrol extends LiveElement {
   #touchedMs = -Infinity;
+  #draft = new Draft(fields(this).form);
 
   get number() {
     return this.#input.value.trim();
   }
 
   set number(number) {
-    this.#input.value = number ?? "";
+    this.#input.value = "";
+    this.#draft.open("enrol/casualty");
+    if (number) this.#input.value = number;
     fill(this, { error: "" });
     store.changed();
   }
@@ -26,6 +30,8 @@ class QuickEnrol extends LiveElement {
 
   focus() {
     this.#input.focus();
+    // A scanner must replace a number that was kept, and not add to it.
+    this.#input.select();
   }
 
   setUp() {
@@ -65,7 +71,7 @@ class QuickEnrol extends LiveElement {
     if (this.hasAttribute("aria-busy")) return;
     this.setAttribute("aria-busy", "true");
     try {
-      const casualty = await api("POST", "/casualties", body);
+      const casualty = await this.#draft.send(() => api("POST", "/casualties", body));
       this.number = "";
       this.#touchedMs = -Infinity;
       const detail = { patientId: casualty.id, number: casualty.number };

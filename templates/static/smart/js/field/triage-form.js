@@ -1,6 +1,7 @@
 import { onSubmit, withoutNulls } from "../lib/actions.js";
 import { api } from "../lib/api.js";
 import { fields, fill, show } from "../lib/dom.js";
+import { storeDraft, storedDraft } from "../lib/draft-store.js";
 import { joined, words } from "../lib/format.js";
 import { LiveElement, store } from "../live/store.js";
 import { MEANINGS, colourName, showColour } from "./colours.js";
@@ -23,12 +24,15 @@ class TriageForm extends LiveElement {
     this.#patientId = id ?? null;
     const method = METHOD_FOR_AGE_GROUP[store.get("patients", this.#patientId)?.age_group];
     this.#steps = method ? [{}, firstStep(method)] : [{}];
+    const { colour } = storedDraft(draftKey(this.#patientId)) ?? {};
+    if (colour) this.#steps.push({ method: "direct" }, { method: "direct", colour });
     if (this.#patientId !== null) this.#showStep();
   }
 
   setUp() {
     const { cancel, back, direct, verdict } = fields(this);
-    cancel.addEventListener("click", () => this.#fire("cancel"));
+    cancel.addEventListener("click", () => this.#cancel());
+    verdict.elements.reason.addEventListener("input", () => this.#keepReason());
     direct.addEventListener("click", () => this.#go({ method: "direct" }));
     back.addEventListener("click", () => {
       this.#steps.pop();
@@ -123,6 +127,10 @@ class TriageForm extends LiveElement {
     const { method, colour, findings = [] } = this.#step;
     const parts = fields(this);
     parts.verdict.reset();
+    if (method === "direct") {
+      parts.verdict.elements.reason.value = storedDraft(draftKey(this.#patientId))?.reason ?? "";
+      this.#keepReason();
+    }
     showColour(parts.colour, colour, verdictText(colour));
     fill(this, { findings: words(findings.join("; ")), save: `Save as ${colour}` });
     parts.verdict.elements.reason.disabled = method !== "direct";
@@ -131,10 +139,21 @@ class TriageForm extends LiveElement {
     show(parts.black, colour === "black");
   }
 
+  /** The confirmation of a Black is never kept. */
+  #keepReason() {
+    const reason = fields(this).verdict.elements.reason.value;
+    storeDraft(draftKey(this.#patientId), reason ? { colour: this.#step.colour, reason } : undefined);
+  }
+
+  #cancel() {
+    storeDraft(draftKey(this.#patientId), undefined);
+    this.#fire("cancel");
+  }
+
   #onKey(event) {
     if (event.key === "Escape") {
       event.stopPropagation();
-      return this.#fire("cancel");
+      return this.#cancel();
     }
     if (event.repeat || event.ctrlKey || event.metaKey || event.altKey || event.target.matches("input")) return;
     const answer = [...fields(this).answers.children].find(
@@ -151,12 +170,17 @@ class TriageForm extends LiveElement {
     const patientId = this.#patientId;
     const body = { method, ...(method === "direct" ? { colour } : { answers }), ...withoutNulls(values) };
     const casualty = await api("POST", `/casualties/${patientId}/triage`, body);
+    storeDraft(draftKey(patientId), undefined);
     if (patientId === this.#patientId) this.#fire("triaged", { colour: casualty.colour, number: casualty.number });
   }
 
   #fire(name, detail = {}) {
     this.dispatchEvent(new CustomEvent(name, { bubbles: true, detail: { patientId: this.#patientId, ...detail } }));
   }
+}
+
+function draftKey(patientId) {
+  return `patient/${patientId}/triage`;
 }
 
 function firstStep(method) {
