@@ -12,6 +12,7 @@ from smart.core import tokens
 from smart.core.errors import Refused
 from smart.core.schemas import Body, Edit, Label, Name, Page, Paging
 from smart.core.site_settings import RoleName
+from smart.phone import push
 from smart.shown.caregivers import CaregiverOut, all_caregivers, show_caregivers
 from smart.staff import actions
 from smart.staff.models import ApiToken
@@ -48,6 +49,10 @@ class OwnPassword(NewPassword):
     current: str = Field(max_length=1000)
 
 
+class LoginOut(BaseModel):
+    user: int | None
+
+
 class NewToken(Body):
     name: Name
 
@@ -77,7 +82,8 @@ def add_caregiver(request: HttpRequest, body: NewCaregiver) -> CaregiverOut:
 @router.patch("/caregivers/{int:caregiver_id}", response=CaregiverOut, auth=allow(Who.ADMINISTRATOR))
 def update_caregiver(request: HttpRequest, caregiver_id: int, body: CaregiverChanges) -> CaregiverOut:
     actor = actor_of(request).name
-    caregiver = caregivers.update_caregiver(caregiver_id, body.changes(), was=body.was, actor=actor)
+    with push.telling_if_no_longer_called(caregiver_id):
+        caregiver = caregivers.update_caregiver(caregiver_id, body.changes(), was=body.was, actor=actor)
     return show_caregivers([caregiver])[0]
 
 
@@ -86,7 +92,9 @@ def set_shift(request: HttpRequest, caregiver_id: int, body: Shift) -> Caregiver
     actor = actor_of(request)
     if actor.caregiver is None or actor.caregiver.id != caregiver_id:
         actor.require(Who.ADMINISTRATOR)
-    elif body.on:
+        with push.telling_if_no_longer_called(caregiver_id):
+            return show_caregivers([caregivers.set_shift(caregiver_id, on=body.on, actor=actor.name)])[0]
+    if body.on:
         # Saving the login starts its two weeks afresh, so that it cannot run out during the shift.
         request.session.modified = True
     return show_caregivers([caregivers.set_shift(caregiver_id, on=body.on, actor=actor.name)])[0]
@@ -95,9 +103,16 @@ def set_shift(request: HttpRequest, caregiver_id: int, body: Shift) -> Caregiver
 @router.post("/caregivers/{int:caregiver_id}/password", response={204: None}, auth=allow(Who.ADMINISTRATOR))
 def set_password(request: HttpRequest, caregiver_id: int, body: NewPassword) -> None:
     actor = actor_of(request).name
-    actions.set_password(caregiver_id, body.password, actor=actor)
+    with push.telling_if_no_longer_called(caregiver_id):
+        actions.set_password(caregiver_id, body.password, actor=actor)
     # That has ended all their logins.
     caregivers.set_shift(caregiver_id, on=False, actor=actor)
+
+
+@router.get("/me/login", response=LoginOut, auth=allow(Who.ANYONE))
+def read_login(request: HttpRequest) -> LoginOut:
+    """For an open page, which must tell an ended login from a lost network. `user` is null once it has ended."""
+    return LoginOut(user=request.user.pk)
 
 
 @router.post("/me/password", response={204: None}, auth=allow(Who.CAREGIVER))
@@ -106,7 +121,8 @@ def change_own_password(request: HttpRequest, body: OwnPassword) -> None:
     if not me.user.check_password(body.current):
         raise Refused("That is not your present password.", field="current")
     login = request.session.session_key
-    user = actions.set_password(me.id, body.password, spare_login=login, actor=me.username)
+    with push.telling_if_no_longer_called(me.id):
+        user = actions.set_password(me.id, body.password, spare_login=login, actor=me.username)
     update_session_auth_hash(request, user)
 
 

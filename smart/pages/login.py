@@ -47,6 +47,7 @@ class Login(auth_views.LoginView):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(
             demo=settings.SMART_DEMO,
+            ended=self.request.GET.get("ended"),
             needs_administrator=not has_administrator(),
             **kwargs,
         )

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections import defaultdict
+from collections.abc import Iterator
 from concurrent import futures
 from typing import NamedTuple
 
@@ -27,6 +28,7 @@ _PASSED_ON = (Result.UNAVAILABLE, Result.FORWARDED, Result.DEFERRED)
 _MESSAGES = {
     "lethal": {"title": "Life-threatening alarm", "body": "Open SMART now."},
     "alarm": {"title": "An alarm needs an answer", "body": "Open SMART to see it."},
+    "not_called": {"title": "No alarm will call you", "body": "Your login or your shift has been ended."},
     "test": {"title": "Test notification", "body": "Notifications reach this phone."},
 }
 # Looking up a name has no timeout, so each push has a thread, and each batch one that waits for them.
@@ -42,6 +44,17 @@ class _Reason(NamedTuple):
 
 def send_test(subscription: Subscription) -> None:
     deliver.apply_async(([(subscription.id, "test")],), expires=_STALE_JOB_S)
+
+
+@contextlib.contextmanager
+def telling_if_no_longer_called(caregiver_id: int) -> Iterator[None]:
+    """Around a change that may end a shift or a phone's login. A page that is asleep would not notice."""
+    called = Subscription.objects.filter(caregiver=caregiver_id, caregiver__on_shift=True)
+    before = list(called.all())
+    yield
+    # A subscription goes with its login, so this last message cannot wait in a queue by its id.
+    for each in set(before) - set(called.all()):
+        _senders.submit(push_services.send, each, _MESSAGES["not_called"])
 
 
 def sweep(now_s: float) -> None:

@@ -1,3 +1,4 @@
+import { followEndedLogin } from "./ended-login.js";
 import { Socket } from "./socket.js";
 import { store } from "./store.js";
 
@@ -44,7 +45,7 @@ export function connect({ phone = false } = {}) {
 
   function onClose(code) {
     lastNumber = null;
-    if (code === LOGIN_ENDED) store.disconnect("ended");
+    if (code === LOGIN_ENDED) followEndedLogin({ phone });
   }
 
   const socket = new Socket(`/ws/events/${phone ? "?phone=1" : ""}`, { onMessage, onClose, heartbeat: true });

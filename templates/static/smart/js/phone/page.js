@@ -1,6 +1,7 @@
 import "../elements/link-banner.js";
 import { setBadge, show } from "../lib/dom.js";
 import { sound } from "../lib/sound.js";
+import { wasOnShift } from "../live/ended-login.js";
 import { connect } from "../live/events.js";
 import { store } from "../live/store.js";
 import { toneFor } from "../ward/alarms.js";
@@ -23,7 +24,7 @@ function showShift() {
   const onShift = store.loaded ? Boolean(store.me?.on_shift) : store.cutOff && document.body.hasAttribute("data-on-shift");
   show(document.querySelector("sound-warning"), onShift && sound.blocked);
   setBadge(document.getElementById("shift-state"), shiftBadge(onShift));
-  const tone = onShift ? toneFor(myCalls()) : null;
+  const tone = onShift || (store.link === "ended" && wasOnShift()) ? toneFor(myCalls()) : null;
   sound.ring(tone);
   vibrate(tone);
   keepAwake(onShift);
