@@ -7,12 +7,13 @@ from pydantic import BaseModel, Field
 from smart.access.calls import actor_of, allow
 from smart.access.rules import Who
 from smart.care import site
-from smart.core import audit_log, site_settings
+from smart.core import audit_log, site_settings, time_zones
 from smart.core.changes import SYSTEM
 from smart.core.edits import Was
 from smart.core.models import AuditEntry, Part
-from smart.core.schemas import Page, Paging, Text
+from smart.core.schemas import Name, Page, Paging, Text
 from smart.core.site_settings import SiteSettings
+from smart.shown.audit import AuditOut, show_audit
 
 router = Router(tags=["site"])
 
@@ -29,15 +30,7 @@ class AuditFilter(Paging):
     actor: Text | None = None
     action: Text | None = None
     people: bool = Field(False, description="Leave out what the server did by itself.")
-
-
-class AuditOut(BaseModel):
-    id: int
-    at: float
-    actor: str
-    action: str
-    subject: str
-    detail: dict[str, Any]
+    time_zone: Name = Field("UTC", description="For the times in `words`.")
 
 
 class PartOut(BaseModel):
@@ -66,6 +59,7 @@ def change_settings(request: HttpRequest, body: Body[SettingsChanges]) -> SiteSe
 
 @router.get("/audit", response=Page[AuditOut], auth=allow(Who.ADMINISTRATOR))
 def list_audit(request: HttpRequest, wanted: Query[AuditFilter]) -> Any:
+    zone = time_zones.time_zone(wanted.time_zone)
     columns = wanted.model_dump(include={"actor", "action"}, exclude_none=True)
     if wanted.subject is None:
         entries = AuditEntry.objects.filter(**columns)
@@ -76,5 +70,5 @@ def list_audit(request: HttpRequest, wanted: Query[AuditFilter]) -> Any:
     # Pages are cut in the order of writing, so that a clock set back buries nothing. Views are written late.
     return wanted.cut(
         entries.order_by("-id")[: wanted.offset + _MOST_COUNTED],
-        lambda rows: [vars(row) | {"at": row.at_s} for row in sorted(rows, key=lambda row: -row.at_s)],
+        lambda rows: show_audit(sorted(rows, key=lambda row: -row.at_s), zone),
     )

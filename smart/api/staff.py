@@ -111,7 +111,7 @@ def set_password(request: HttpRequest, caregiver_id: int, body: NewPassword) -> 
 
 @router.get("/me/login", response=LoginOut, auth=allow(Who.ANYONE))
 def read_login(request: HttpRequest) -> LoginOut:
-    """For an open page, which must tell an ended login from a lost network. `user` is null once it has ended."""
+    """For an open page, to tell an ended login from a lost network. `user` is then null."""
     return LoginOut(user=request.user.pk)
 
 

@@ -62,7 +62,8 @@ def update_caregiver(
     _change_access(caregiver, administrator=changes.get("administrator"), enabled=changes.get("enabled"))
     caregiver.save()
     note_tags("caregiver", [caregiver])
-    record_change(caregiver, actor, "update_caregiver", with_old_values(changes, before))
+    saved = show_caregivers([caregiver])[0].model_dump(include=set(changes))
+    record_change(caregiver, actor, "update_caregiver", with_old_values(saved, before))
     if not caregiver.user.is_active:
         caregiver = set_shift(caregiver_id, on=False, actor=actor)
         end_logins(caregiver.user)

@@ -5,8 +5,7 @@ from django.db import models
 from analysis import Limits
 from smart.core.alarm_limits import ADULT_FROM_YEARS, CHILD_OF_UNKNOWN_AGE_YEARS, limits_for
 from smart.core.site_settings import SiteSettings
-
-_IN_MONTHS_UNDER_YEARS = 2
+from smart.patients.ages import IN_MONTHS_UNDER_YEARS
 
 
 class Patient(models.Model):
@@ -58,7 +57,7 @@ class Patient(models.Model):
         """As people say it: whole years, but for an infant, whose age is told in months."""
         if (years := self.age_years) is None:
             return None
-        return round(years, 2) if years < _IN_MONTHS_UNDER_YEARS else int(years)
+        return round(years, 2) if years < IN_MONTHS_UNDER_YEARS else int(years)
 
     @property
     def age_group(self) -> str | None:

@@ -1,18 +1,12 @@
 import { formValues, notify, onPress, onSubmit, withoutNulls } from "../lib/actions.js";
 import { api } from "../lib/api.js";
 import { fields, fill } from "../lib/dom.js";
-import { joined, words } from "../lib/format.js";
+import { TIME_ZONE } from "../lib/download.js";
+import { words } from "../lib/format.js";
 import { RecordList } from "./record-list.js";
 
 const PAGE = 100;
 const MOST_COUNTED = 10_000;
-const LONGEST_DETAIL = 200;
-
-function inWords(detail) {
-  const given = Object.entries(detail).filter(([, value]) => value !== null && value !== "");
-  const text = joined(...given.map(([name, value]) => `${words(name)}: ${typeof value === "object" ? JSON.stringify(value) : value}`));
-  return text.length > LONGEST_DETAIL ? `${text.slice(0, LONGEST_DETAIL)}…` : text;
-}
 
 class Audit extends RecordList {
   #entries = null;
@@ -34,7 +28,7 @@ class Audit extends RecordList {
   }
 
   async #load(offset) {
-    const query = new URLSearchParams({ ...withoutNulls(formValues(this.querySelector("form"))), offset, limit: PAGE });
+    const query = new URLSearchParams({ ...withoutNulls(formValues(this.querySelector("form"))), offset, limit: PAGE, time_zone: TIME_ZONE });
     const { items, count } = await api("GET", `/audit?${query}`);
     [this.#entries, this.#offset] = [items, offset];
     [fields(this).newer.disabled, fields(this).older.disabled] = [offset === 0, offset + PAGE >= count];
@@ -47,7 +41,7 @@ class Audit extends RecordList {
       id: entry.id,
       rank,
       name: words(entry.action),
-      about: inWords(entry.detail),
+      about: entry.words.join("\n"),
       detail: entry.actor,
       more: new Date(entry.at * 1000).toLocaleString([], { dateStyle: "medium", timeStyle: "medium", hourCycle: "h23" }),
       badges: [{ text: entry.subject }],
