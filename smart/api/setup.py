@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 from smart.access.calls import actor_of, allow
 from smart.access.rules import Who
 from smart.care import positions, tag_moves
-from smart.core.schemas import Edit
+from smart.core.schemas import Edit, Label
 from smart.https import qr
 from smart.https.joining import addresses_for
 
@@ -47,8 +47,9 @@ def assign_tag(request: HttpRequest, tag_id: str, body: Holder) -> None:
 
 
 @router.delete("/tags/{tag_id}/holder", response={204: None}, auth=allow(Who.STAFF))
-def free_tag(request: HttpRequest, tag_id: str, body: Edit | None = None) -> None:
-    actor, was = actor_of(request), body.was if body else None
+def free_tag(request: HttpRequest, tag_id: str, was_holder: Label | None = None) -> None:
+    """With `was_holder`, such as pack:3, the answer is 409 if something else has the tag by now."""
+    actor, was = actor_of(request), {"holder": was_holder} if was_holder else None
     tag_moves.move_tag(tag_id, None, was=was, is_administrator=actor.is_administrator, actor=actor.name)
 
 

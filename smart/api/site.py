@@ -13,7 +13,7 @@ from smart.core.edits import Was
 from smart.core.models import AuditEntry, Part
 from smart.core.schemas import Name, Page, Paging, Text
 from smart.core.site_settings import SiteSettings
-from smart.shown.audit import AuditOut, show_audit
+from smart.shown.audit import AuditOut, AuditReader
 
 router = Router(tags=["site"])
 
@@ -59,7 +59,7 @@ def change_settings(request: HttpRequest, body: Body[SettingsChanges]) -> SiteSe
 
 @router.get("/audit", response=Page[AuditOut], auth=allow(Who.ADMINISTRATOR))
 def list_audit(request: HttpRequest, wanted: Query[AuditFilter]) -> Any:
-    zone = time_zones.time_zone(wanted.time_zone)
+    reader = AuditReader(time_zones.time_zone(wanted.time_zone))
     columns = wanted.model_dump(include={"actor", "action"}, exclude_none=True)
     if wanted.subject is None:
         entries = AuditEntry.objects.filter(**columns)
@@ -70,5 +70,5 @@ def list_audit(request: HttpRequest, wanted: Query[AuditFilter]) -> Any:
     # Pages are cut in the order of writing, so that a clock set back buries nothing. Views are written late.
     return wanted.cut(
         entries.order_by("-id")[: wanted.offset + _MOST_COUNTED],
-        lambda rows: show_audit(sorted(rows, key=lambda row: -row.at_s), zone),
+        lambda rows: map(reader.show, sorted(rows, key=lambda row: -row.at_s)),
     )

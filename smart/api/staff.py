@@ -109,9 +109,9 @@ def set_password(request: HttpRequest, caregiver_id: int, body: NewPassword) -> 
     caregivers.set_shift(caregiver_id, on=False, actor=actor)
 
 
-@router.get("/me/login", response=LoginOut, auth=allow(Who.ANYONE))
+@router.get("/me/login", response=LoginOut, auth=allow(Who.STAFF))
 def read_login(request: HttpRequest) -> LoginOut:
-    """For an open page, to tell an ended login from a lost network. `user` is then null."""
+    """For an open page, to tell an ended login from a lost network. With a token, `user` is null."""
     return LoginOut(user=request.user.pk)
 
 

@@ -45,9 +45,12 @@ class Login(auth_views.LoginView):
         return super().form_valid(form)
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        ended = self.request.GET.get("ended")
         return super().get_context_data(
             demo=settings.SMART_DEMO,
-            ended=self.request.GET.get("ended"),
+            ended=ended,
+            # Whoever has mistyped a password is there already.
+            sounds=ended in ("phone", "console") and self.request.method == "GET",
             needs_administrator=not has_administrator(),
             **kwargs,
         )

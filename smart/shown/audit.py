@@ -1,6 +1,6 @@
 """Audit entries as the API and the set-up page see them, with what was changed in words."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from datetime import date, datetime, tzinfo
 from typing import Any
 
@@ -53,15 +53,18 @@ class AuditOut(BaseModel):
     words: list[str] = Field(description="The detail, one fact in each line, with old values and new.")
 
 
-def show_audit(entries: Sequence[AuditEntry], zone: tzinfo) -> list[AuditOut]:
-    place_names = dict(Zone.objects.values_list("id", "name"))
-    people = {f"caregiver:{id}": name for id, name in Caregiver.objects.values_list("id", "name")}
-    shown = []
-    for entry in entries:
-        person = [f"Person: {people[entry.subject]}"] if entry.subject in people else []
-        lines = _Wording(entry, zone, place_names).lines()
-        shown.append(AuditOut(**vars(entry), at=entry.at_s, words=[*person, *lines]))
-    return shown
+class AuditReader:
+    """Knows the names of people and places, and the reader's time zone."""
+
+    def __init__(self, zone: tzinfo) -> None:
+        self._zone = zone
+        self._place_names = dict(Zone.objects.values_list("id", "name"))
+        self._people = {f"caregiver:{id}": name for id, name in Caregiver.objects.values_list("id", "name")}
+
+    def show(self, entry: AuditEntry) -> AuditOut:
+        person = [f"Person: {self._people[entry.subject]}"] if entry.subject in self._people else []
+        lines = _Wording(entry, self._zone, self._place_names).lines()
+        return AuditOut(**vars(entry), at=entry.at_s, words=[*person, *lines])
 
 
 class _Wording:

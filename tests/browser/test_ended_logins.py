@@ -24,7 +24,9 @@ def test_a_disabled_users_pages_go_to_the_login_and_their_phone_says_so(central,
     central.api.patch(f"/caregivers/{leaver['id']}", json={"enabled": False}).raise_for_status()
     for page in (phone, console, sheet):
         expect(page.get_by_label("Username")).to_be_visible()
-        assert "Sim Private" not in page.content() + page.evaluate("JSON.stringify([sessionStorage, localStorage])")
+        assert "Sim Private" not in page.content() + page.evaluate(
+            "JSON.stringify([sessionStorage, localStorage])"
+        )
     expect(phone.get_by_role("alert")).to_contain_text("No alarm will call this phone.")
     assert_accessible(phone)
     wait_for_sound(console, ringing=True)

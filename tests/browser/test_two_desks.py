@@ -55,7 +55,9 @@ def test_a_patients_details_and_limits_at_two_desks(central, visit):
     save(one, "Save limits")
     second.get_by_label("SpO₂ low, %").fill("100")
     button(two, "Save limits").click()
-    expect(second.get_by_label("SpO₂ low, %")).to_have_accessible_description("SpO₂ low, %: must be at most 99.")
+    expect(second.get_by_label("SpO₂ low, %")).to_have_accessible_description(
+        "SpO₂ low, %: must be at most 99."
+    )
     second.get_by_label("SpO₂ low, %").fill("92")
     save(two, "Save limits")
     assert central.get(path)["own_limits"] == {"rate_low_bpm": 85, "spo2_low_percent": 92}
@@ -92,7 +94,9 @@ def test_set_up_at_two_desks(central, visit):
     button(two, "Save").click()
     expect(conflict(two, "It is on").locator(".conflict b")).to_have_text(["Pack Desk-2", "Nothing"])
     button(two, "Use yours").click()
-    expect(one.locator("setup-tags tr").filter(has_text=f"Tag T{pack.number}")).to_contain_text("Not on anything")
+    expect(one.locator("setup-tags tr").filter(has_text=f"Tag T{pack.number}")).to_contain_text(
+        "Not on anything"
+    )
     central.api.delete(f"/packs/{other['number']}").raise_for_status()
 
     link(two, "Audit log").click()

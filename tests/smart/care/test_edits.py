@@ -9,10 +9,26 @@ from smart.core.models import AuditEntry
 # The path, and two fields: each with its present value and two new ones.
 RECORDS = {
     "details": ("/patients/{patient}", ("esi", None, 2, 3), ("name", "Simulated patient", "Sim A", "Sim B")),
-    "limits": ("/patients/{patient}/limits", ("rate_low_bpm", None, 45, 48), ("spo2_low_percent", None, 88, 85)),
-    "rules": ("/settings", ("answer_s", 30, 40, 50), ("clinical_roles", ["paramedic", "nurse", "physician"], ["nurse"], ["physician"])),
-    "staff": ("/caregivers/{nurse}", ("role", "nurse", "physician", "paramedic"), ("name", "Ann", "Sim A", "Sim B")),
-    "equipment": ("/equipment/{piece}", ("kind", "oxygen", "stretcher", "wheelchair"), ("tag", None, "E1", "E2")),
+    "limits": (
+        "/patients/{patient}/limits",
+        ("rate_low_bpm", None, 45, 48),
+        ("spo2_low_percent", None, 88, 85),
+    ),
+    "rules": (
+        "/settings",
+        ("answer_s", 30, 40, 50),
+        ("clinical_roles", ["paramedic", "nurse", "physician"], ["nurse"], ["physician"]),
+    ),
+    "staff": (
+        "/caregivers/{nurse}",
+        ("role", "nurse", "physician", "paramedic"),
+        ("name", "Ann", "Sim A", "Sim B"),
+    ),
+    "equipment": (
+        "/equipment/{piece}",
+        ("kind", "oxygen", "stretcher", "wheelchair"),
+        ("tag", None, "E1", "E2"),
+    ),
 }
 
 
@@ -92,9 +108,11 @@ def test_a_tag_is_not_taken_from_a_holder_that_the_caller_has_not_seen(cast, api
     first, second = (api("post", "/packs", {"number": number}).json()["id"] for number in "AB")
     unheld = {"kind": "pack", "was": {"holder": None}}
     assert api("put", "/tags/X/holder", unheld | {"id": first}).status_code == 204
-    assert api("put", "/tags/X/holder", unheld | {"id": second}).json()["present"] == {"holder": f"pack:{first}"}
+    assert api("put", "/tags/X/holder", unheld | {"id": second}).json()["present"] == {
+        "holder": f"pack:{first}"
+    }
     assert "given tag X meanwhile" in api("put", "/tags/Y/holder", unheld | {"id": first}).json()["detail"]
-    assert api("delete", "/tags/X/holder", {"was": {"holder": f"pack:{second}"}}).status_code == 409
+    assert api("delete", f"/tags/X/holder?was_holder=pack:{second}").status_code == 409
     assert change(api, "/packs/A", "tag", None, "Y").json()["present"] == {"tag": "X"}
     assert api("delete", "/tags/X/holder").status_code == 204
 

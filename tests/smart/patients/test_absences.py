@@ -69,8 +69,9 @@ def test_an_arrest_that_the_discharge_closed_calls_again_at_once(cast):
 
 def test_a_casualty_comes_back_off_their_transport(cast, api):
     patient = cast.patient()
-    api("post", "/incident", {"plan": "keep"})
-    api("post", "/transports", {"patients": [patient.id], "vehicle": "A1", "destination": "North"})
+    assert api("post", "/incident", {"plan": "keep"}).json()["running"]
+    journey = {"patients": [patient.id], "vehicle": "A1", "destination": "North"}
+    assert api("post", "/transports", journey).status_code == 200
     assert api("post", f"/patients/{patient.id}/readmit").json()["pack"] == "1"
     assert api("get", "/casualties").json()["items"][0]["transport"] is None
 

@@ -12,7 +12,9 @@ ENDINGS = [
 
 
 @pytest.mark.parametrize(("method", "path", "body", "is_told"), ENDINGS)
-def test_a_sleeping_phone_is_told_when_it_is_no_longer_called(cast, api, api_as, monkeypatch, method, path, body, is_told):
+def test_a_sleeping_phone_is_told_when_it_is_no_longer_called(
+    cast, api, api_as, monkeypatch, method, path, body, is_told
+):
     nurse, sent = cast.nurse("ann"), []
     Subscription.objects.create(session_id=api_as(nurse).client.session.session_key, caregiver=nurse)
     monkeypatch.setattr(push._senders, "submit", lambda send, *arguments: send(*arguments))

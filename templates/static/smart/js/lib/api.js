@@ -26,6 +26,6 @@ export async function api(method, path, body) {
   }
   const answer = await response.json().catch(() => null);
   if (response.ok) return answer;
-  if (response.status === 401) throw new Error("Your login has ended. Log in again.");
+  if (response.status === 401) throw new Refusal(401, { detail: "Your login has ended. Log in again." });
   throw new Refusal(response.status, answer);
 }

@@ -2,13 +2,17 @@
 
 import { api } from "./api.js";
 import { forgetDrafts } from "./draft-store.js";
+import { Refusal } from "./refusal.js";
 
 /**
  * @returns {Promise<number | null | undefined>} The user's id, null for nobody, or undefined for no answer.
  */
 export async function askWhoIsLoggedIn() {
-  const answer = await api("GET", "/me/login").catch(() => undefined);
-  return answer?.user;
+  try {
+    return (await api("GET", "/me/login")).user;
+  } catch (error) {
+    return error instanceof Refusal && error.status === 401 ? null : undefined;
+  }
 }
 
 /** @param {"page" | "console" | "phone"} ended What has stopped. The login page sounds for the last two. */

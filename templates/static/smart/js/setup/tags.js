@@ -73,7 +73,8 @@ class Tags extends RecordList {
       },
       async edit({ holder, was }, tag) {
         const [kind, id] = holder?.split(":") ?? [];
-        await api(holder ? "PUT" : "DELETE", `${tagPath(tag.id)}/holder`, { kind, id, was });
+        const path = `${tagPath(tag.id)}/holder`;
+        await (holder ? api("PUT", path, { kind, id, was }) : api("DELETE", `${path}?was_holder=${was.holder}`));
         return `Saved tag ${tag.id}.`;
       },
       tracker: async (_, tag) => {
