@@ -3,7 +3,7 @@ from typing import Any, Literal
 
 from django.http import HttpRequest
 from ninja import Query, Router
-from pydantic import Field, field_validator
+from pydantic import BaseModel, Field, field_validator
 
 from smart.access.calls import actor_of, allow
 from smart.access.rules import Who
@@ -15,6 +15,7 @@ from smart.core.schemas import Body, Edit, Label, Name, Page, Paging, Text
 from smart.incidents.queries import visits
 from smart.patients.models import Patient
 from smart.patients.queries import enrolled, get_patient
+from smart.patients.unwatched import unwatched_spans
 from smart.shown.patients import PatientOut, show_patients
 
 router = Router(tags=["patients"])
@@ -76,6 +77,13 @@ class Status(Edit):
 
 class PackSwap(Body):
     pack: Label
+
+
+class UnwatchedOut(BaseModel):
+    start: float
+    end: float | None
+    why: Literal["no_pack", "discharged"]
+    undone_by: str | None
 
 
 def _shown(patient: Patient) -> PatientOut:
@@ -178,3 +186,18 @@ def readmit(request: HttpRequest, patient_id: int, body: NumberCheck | None = No
     """Undoes a discharge. They get their pack back, unless somebody else has had it since."""
     asks, actor = bool(body and body.ask_if_number_shared), actor_of(request).name
     return _shown(patients.undo_discharge(patient_id, ask_if_number_shared=asks, actor=actor))
+
+
+@router.get(f"{_ONE}/unwatched", response=Page[UnwatchedOut], auth=allow(Who.CLINICAL))
+def list_unwatched(request: HttpRequest, patient_id: int, paging: Query[Paging]) -> Any:
+    """The parts of the visit in which the patient wore no pack, oldest first."""
+    spans = [
+        UnwatchedOut(
+            start=span.from_s,
+            end=span.until_s,
+            why="discharged" if span.absence else "no_pack",
+            undone_by=span.absence.readmitted_by if span.absence else None,
+        )
+        for span in unwatched_spans(get_patient(patient_id))
+    ]
+    return paging.cut(spans, list)

@@ -151,16 +151,22 @@ def test_the_desk_is_asked_before_a_doubtful_step_and_can_undo_a_discharge(centr
 
     button(page, "Swap pack").click()
     page.locator("#patient").get_by_label("Pack").and_(page.locator("input")).fill(silent.number)
-    button(page, "Use this pack").click()
+    button(page, "Use this pack").dblclick()
     expect(page.get_by_role("alert").filter(has_text="The pack is not sending")).to_be_visible()
     assert central.get("/patients", name="Sim Baby")["items"][0]["pack"] == pack.number
     button(page, f"Use pack {silent.number} all the same").click()
     expect(button(page, "Use this pack")).to_be_hidden()
 
+    patient_id = central.get("/patients", name="Sim Baby")["items"][0]["id"]
     button(page, "Discharge").click()
     button(page, "Yes, discharge").click()
-    link(page, "Undo on their page").click()
+    button(page, "Undo").click()
+    expect(page.get_by_text("Sim Baby is back on the list")).to_be_visible()
+
+    central.post(f"/patients/{patient_id}/discharge")
+    page.goto(f"{central.url}/#chart/{patient_id}")
     button(page, "Undo discharge").click()
     button(page, "Yes, undo the discharge").click()
     button(page, "Undo it all the same").click()
     expect(page.get_by_text(f"Sim Baby is back on the list, with pack {silent.number}.")).to_be_visible()
+    expect(page.locator("unwatched-times li").last).to_contain_text("discharged, until nurse undid it")

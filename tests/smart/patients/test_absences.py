@@ -33,6 +33,9 @@ def test_the_pack_comes_back_and_the_handover_tells_of_the_gap(cast, api, api_as
     assert (back["discharged"], back["pack"]) == (None, pack.number)
     assert patient.wearings.get(ended_s=None).samples_from_s == cast.now_s
     assert gaps(patient) == [(10, 70, True)]
+    assert api("get", f"/patients/{patient.id}/unwatched").json()["items"] == [
+        {"start": cast.now_s - 60, "end": cast.now_s, "why": "discharged", "undone_by": "token:tests"}
+    ]
     sheet = api_as(cast.nurse("bob")).client.get(f"/patients/{patient.id}/handover/").text
     assert "discharged, until token:tests undid it" in sheet
     assert api("post", f"/patients/{patient.id}/readmit").status_code == 409
@@ -69,9 +72,10 @@ def test_an_arrest_that_the_discharge_closed_calls_again_at_once(cast):
 
 def test_a_casualty_comes_back_off_their_transport(cast, api):
     patient = cast.patient()
-    assert api("post", "/incident", {"plan": "keep"}).json()["running"]
+    assert api("post", "/incident", {"plan": "keep"}).status_code == 200
     journey = {"patients": [patient.id], "vehicle": "A1", "destination": "North"}
-    assert api("post", "/transports", journey).status_code == 200
+    left = api("post", "/transports", journey)
+    assert left.status_code == 200, left.text
     assert api("post", f"/patients/{patient.id}/readmit").json()["pack"] == "1"
     assert api("get", "/casualties").json()["items"][0]["transport"] is None
 

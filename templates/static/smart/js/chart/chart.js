@@ -14,6 +14,7 @@ import "./recording.js";
 import { momentName } from "./times.js";
 import "./track.js";
 import "./trends.js";
+import "./unwatched-times.js";
 
 // The live collections hold only those enrolled now, so a past visit is asked for again and again.
 const PAST_VISIT_EVERY_S = 5;

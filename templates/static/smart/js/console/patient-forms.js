@@ -8,7 +8,6 @@ import { Edit } from "../lib/edits.js";
 import { namedControls } from "../lib/form-controls.js";
 import { readValues, writeValues } from "../lib/form-values.js";
 import { isAgreed, question } from "../lib/questions.js";
-import { chartLink } from "../lib/route.js";
 import { askingIfNumberShared } from "./hospital-number.js";
 import "./pack-picker.js";
 import { AGE_FIELDS, ageInWords } from "./patient-fields.js";
@@ -125,21 +124,24 @@ function swapPack(form) {
 
 /** @param {HTMLFormElement} form */
 function discharge(form) {
-  return keepingDraft(form, async ({ id }) => {
+  return keepingDraft(form, async ({ id, name }) => {
     await post(id, "discharge", {});
-    notify("The patient is discharged.", { text: "Undo on their page", href: chartLink(id) });
+    notify(`${name} is discharged.`, { label: "Undo", action: () => undoDischarge(id, {}) });
   });
 }
 
 /** @param {HTMLFormElement} form */
 function readmit(form) {
-  return keepingDraft(form, async ({ id, record_number: number }) => {
-    const asked = { number, goOn: "Undo it all the same" };
-    const { name, pack } = await askingIfNumberShared(form, asked, (check) => post(id, "readmit", check));
-    notify(
-      `${name} is back on the list, ${pack === null ? "but is not monitored. Fit a pack" : `with pack ${pack}`}.`,
-    );
-  });
+  return keepingDraft(form, ({ id, record_number: number }) =>
+    askingIfNumberShared(form, { number, goOn: "Undo it all the same" }, (check) => undoDischarge(id, check)),
+  );
+}
+
+/** @type {(id: number, body: Values) => Promise<void>} */
+async function undoDischarge(id, body) {
+  const { name, pack } = await post(id, "readmit", body);
+  const watch = pack === null ? "but is not monitored. Fit a pack" : `with pack ${pack}`;
+  notify(`${name} is back on the list, ${watch}.`);
 }
 
 /** @param {HTMLFormElement} form */

@@ -6,10 +6,10 @@ import { clearFailure, showFailure } from "./form-failures.js";
 const NOTICE_MS = 8000;
 let noticeTimer;
 
-export function notify(message, link) {
+export function notify(message, offer) {
   const notice = document.getElementById("notice");
-  setText(notice, message);
-  if (link) notice.append(" ", Object.assign(document.createElement("a"), link));
+  notice.textContent = message;
+  if (offer) onPress(notice.appendChild(Object.assign(document.createElement("button"), { textContent: offer.label })), offer.action);
   clearTimeout(noticeTimer);
   noticeTimer = setTimeout(() => setText(notice, ""), NOTICE_MS);
 }

@@ -18,6 +18,7 @@ export class Draft {
   constructor(form) {
     this.#form = form;
     for (const type of ["input", "change"]) form.addEventListener(type, () => this.keep());
+    form.addEventListener("reset", () => form.removeAttribute("data-restored"));
   }
 
   /**
@@ -33,7 +34,7 @@ export class Draft {
       if (typeof value === "string") control.value = value;
       else if (value !== undefined && isTicked(control)) control.checked = value;
     }
-    return typed !== undefined;
+    return this.#form.toggleAttribute("data-restored", typed !== undefined);
   }
 
   /** Typing is followed by itself. Call this after a script has changed a field. */
@@ -43,6 +44,7 @@ export class Draft {
       ([name, value]) => value !== (this.#untouched[name] ?? false),
     );
     storeDraft(this.#key, typed.length ? Object.fromEntries(typed) : undefined);
+    if (typed.length === 0) this.#form.removeAttribute("data-restored");
   }
 
   /** For Cancel. */

@@ -53,7 +53,7 @@ export class Edit {
     const draft = /** @type {Unsaved | undefined} */ (storedDraft(key));
     this.#key = key;
     this.#show({ ...record, ...draft?.was }, draft?.changes ?? {});
-    return draft !== undefined;
+    return this.#form.toggleAttribute("data-restored", draft !== undefined);
   }
 
   /** @returns {Values} */
@@ -126,6 +126,7 @@ export class Edit {
         card.remove();
         undecided.delete(field);
         if (undecided.size === 0) this.#form.requestSubmit();
+        else fields(this.#form.querySelector(".question")).keepTheirs.focus();
       };
       fields(card).keepTheirs.addEventListener("click", () => choose(true));
       fields(card).useYours.addEventListener("click", () => choose(false));

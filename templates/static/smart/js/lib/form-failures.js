@@ -3,6 +3,7 @@
 import { setText } from "./dom.js";
 import { boxOf, controlsFor, labelOf } from "./form-controls.js";
 import { words } from "./format.js";
+import { guardingTaps } from "./moved-buttons.js";
 import { nameIn, sentence } from "./refusal.js";
 
 /** @typedef {import("./form-controls.js").Control} Control */
@@ -34,7 +35,8 @@ export function clearFailure(form) {
  */
 export function showFailure(form, error) {
   clearFailure(form);
-  if (error instanceof ChoiceNeeded) showCards(form, error.cards);
+  // A card's button may land where the form's was, and a double click must not answer the question.
+  if (error instanceof ChoiceNeeded) guardingTaps(() => showCards(form, error.cards));
   else if (error.fields?.length) showFieldErrors(form, error.fields);
   else setText(form.querySelector(".error"), error.message);
 }
