@@ -41,7 +41,7 @@ def enrol(
         fit_packs([(patient, pack_number)])
     record(patient, actor, "enrol", as_json(details) | {"pack": pack_number})
     roster.join_if_running(patient)
-    _take_registration(patient)
+    take_registration(patient)
     return patient
 
 
@@ -62,7 +62,7 @@ def update_details(
     if ask_if_number_shared and patient.record_number != before["record_number"] and not patient.discharged_s:
         hospital_numbers.ask_if_shared(patient)
     _save_on_roster(patient, actor, "update_details", with_old_values(as_json(details), before))
-    _take_registration(patient)
+    take_registration(patient)
     return patient
 
 
@@ -95,8 +95,8 @@ def switch_alarms_off(patient_id: int, duration_s: float, *, actor: str) -> Pati
 @transaction.atomic
 def switch_alarms_on(patient_id: int, *, actor: str) -> Patient:
     patient = _present(patient_id)
-    patient.alarms_off_until_s = None
-    return _save_silence(patient, actor, "alarms_on")
+    before, patient.alarms_off_until_s = {"until": patient.alarms_off_until_s}, None
+    return _save_silence(patient, actor, "alarms_on", with_old_values({"until": None}, before))
 
 
 @transaction.atomic
@@ -110,8 +110,9 @@ def start_standby(patient_id: int, reason: str, duration_s: float, *, actor: str
 @transaction.atomic
 def end_standby(patient_id: int, *, actor: str) -> Patient:
     patient = _present(patient_id)
+    before = _standby_of(patient)
     patient.standby_until_s, patient.standby_reason = None, ""
-    return _save_silence(patient, actor, "end_standby")
+    return _save_silence(patient, actor, "end_standby", with_old_values(_standby_of(patient), before))
 
 
 @transaction.atomic
@@ -227,7 +228,7 @@ def sweep_silences(now_s: float) -> None:
 _SILENCE_ENDINGS = {"alarms_off_until_s": switch_alarms_on, "standby_until_s": end_standby}
 
 
-def _take_registration(patient: Patient) -> None:
+def take_registration(patient: Patient) -> None:
     if patient.record_number and (details := registrations.take(patient.record_number)) is not None:
         # A bad date from the hospital must not keep anyone from being monitored.
         with contextlib.suppress(Refused):

@@ -99,6 +99,33 @@ def test_set_up_at_two_desks(central, visit):
     )
     central.api.delete(f"/packs/{other['number']}").raise_for_status()
 
+    person = central.add_caregiver("twofold")
+    for desk in desks:
+        link(desk, "Staff").click()
+    open_at_both(desks, "Edit Twofold")
+    first, second = (desk.get_by_role("region", name="Edit a person") for desk in desks)
+    first.get_by_label("Role").select_option("physician")
+    save(one, "Save")
+    second.get_by_label("Full name").fill("Sim Twofold")
+    save(two, "Save")
+    expect(one.locator("setup-staff tr").filter(has_text="Sim Twofold")).to_contain_text("Physician")
+    central.api.patch(f"/caregivers/{person['id']}", json={"enabled": False}).raise_for_status()
+
+    for desk, port in zip(desks, ("2601", "2602"), strict=True):
+        link(desk, "Links").click()
+        button(desk, "Set up HL7 from the hospital").click()
+        form = desk.get_by_role("form", name="HL7 from the hospital")
+        form.get_by_label("Switched on").uncheck()
+        form.get_by_label("Port").fill(port)
+    save(one, "Save")
+    button(two, "Save").click()
+    expect(conflict(two, "Port").locator(".conflict b")).to_have_text(["2601", "2602"])
+    button(two, "Use yours").click()
+    expect(two.get_by_text("HL7 from the hospital is off.")).to_be_visible()
+    stored = next(each["settings"] for each in central.get("/links")["items"] if each["id"] == "hl7-in")
+    central.api.patch("/links/hl7-in", json={"settings": dict.fromkeys(stored)}).raise_for_status()
+    assert stored["port"] == 2602
+
     link(two, "Audit log").click()
     expect(two.get_by_text(f"{low}: from the default to 91%")).to_be_visible()
 

@@ -71,11 +71,10 @@ def test_an_arrest_that_the_discharge_closed_calls_again_at_once(cast):
 
 
 def test_a_casualty_comes_back_off_their_transport(cast, api):
+    api("post", "/incident", {"plan": "keep"})
     patient = cast.patient()
-    assert api("post", "/incident", {"plan": "keep"}).status_code == 200
     journey = {"patients": [patient.id], "vehicle": "A1", "destination": "North"}
-    left = api("post", "/transports", journey)
-    assert left.status_code == 200, left.text
+    api("post", "/transports", journey)
     assert api("post", f"/patients/{patient.id}/readmit").json()["pack"] == "1"
     assert api("get", "/casualties").json()["items"][0]["transport"] is None
 

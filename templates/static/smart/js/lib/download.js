@@ -1,3 +1,5 @@
+import { Refusal } from "./refusal.js";
+
 const KEPT_MS = 60_000;
 
 export function saveFile(name, blob) {
@@ -10,7 +12,7 @@ export function saveFile(name, blob) {
 export async function download(path) {
   const response = await fetch(`/api/v1${path}`).catch(() => null);
   if (!response) throw new Error("The server did not answer.");
-  if (!response.ok) throw new Error((await response.json().catch(() => null))?.detail ?? `The server refused (${response.status}).`);
+  if (!response.ok) throw new Refusal(response.status, await response.json().catch(() => null));
   saveFile(response.headers.get("Content-Disposition").match(/filename="(.+)"/)[1], await response.blob());
 }
 
