@@ -84,7 +84,7 @@ def take_registrations(record_numbers: Collection[str]) -> None:
     waiting = Registration.objects.filter(pk__in=record_numbers).values("pk")
 
     def take(patient_id: int) -> None:
-        patients._take_registration(get_patient(patient_id, lock=True))
+        patients.take_registration(get_patient(patient_id, lock=True))
 
     in_short_transactions(enrolled().filter(record_number__in=waiting).values_list("id", flat=True), take)
 

@@ -8,6 +8,7 @@ class Refused(Exception):
 
     def __init__(self, message: str = "", *, field: str | None = None) -> None:
         super().__init__(message)
+        self.field = field
         # The keys that the API's answer has beside `detail`.
         self.more: dict[str, Any] = {"fields": [{"field": field, "message": message}]} if field else {}
 

@@ -52,9 +52,9 @@ def create_first_administrator(request: HttpRequest, secret: str) -> HttpRespons
     if form.is_valid():
         try:
             if form.cleaned_data.pop("again") != form.cleaned_data["password"]:
-                raise Refused("The two passwords differ.")
+                raise Refused("The two passwords differ.", field="again")
             login(request, first_start.create_administrator(secret, **form.cleaned_data).user)
             return redirect("welcome")
         except Refused as error:
-            form.add_error(None, str(error))
+            form.add_error(error.field if error.field in form.fields else None, str(error))
     return render(request, "setup/first_start.html", {"form": form, "roles": get_args(RoleName)})
