@@ -103,6 +103,6 @@ def for_the_log(settings: Mapping[str, Any], names: Collection[str]) -> dict[str
     """The named settings, without what would let a reader in. A gateway's key is often in its address."""
     told = {name: settings.get(name) for name in names if name not in ("password", "secret")}
     if told.get("url"):
-        parts = urlsplit(told["url"])
+        parts = urlsplit(str(told["url"]))
         told["url"] = f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}/…"
     return told
