@@ -107,19 +107,11 @@ def _join(
         latest_step=None,
         added_step=None,
     )
-    colour_by_status = {each.patient.status: each.colour for each in (kept, emptied)}
     way_back["moved"] = merged_rows.move_all(emptied.pk, kept.pk)
-    step = triages.latest_step(kept.pk)
-    latest = emptied if step and step.id in way_back["moved"].get(Triage._meta.label, ()) else kept
-    for column in triages.COLUMNS:
-        setattr(kept, column, getattr(latest, column))
-    if latest.patient.status != (status := joint["status"]):
-        reason = f"The status {status} was kept when two records were merged"
-        step = triages.add_step(
-            kept, Triage.Method.MERGE, colour_by_status[status], reason, status=status, actor=actor
-        )
-        way_back["added_step"] = step.id
-    way_back["latest_step"] = step.id if step else None
+    moved_steps = way_back["moved"].get(Triage._meta.label, [])
+    added = _join_colours(kept, emptied, moved_steps, joint["status"], actor)
+    latest = triages.latest_step(kept.pk)
+    way_back["added_step"], way_back["latest_step"] = (each.id if each else None for each in (added, latest))
     for fact in FACTS:
         set_fact(kept.patient, fact, joint)
     kept.patient.save()
@@ -130,3 +122,19 @@ def _join(
     kept.save()
     emptied.save()
     return way_back
+
+
+def _join_colours(
+    kept: Casualty, emptied: Casualty, moved_steps: list[int], status: str, actor: str
+) -> Triage | None:
+    """Returns the step that it took, where the latest triage gives no colour or not that of the status."""
+    step = triages.latest_step(kept.pk)
+    latest, other = (emptied, kept) if step and step.id in moved_steps else (kept, emptied)
+    if latest.patient.status != status or (
+        other.patient.status == status and other.colour and not latest.colour
+    ):
+        reason = f"As on the record of casualty {other.number}"
+        return triages.add_step(kept, Triage.Method.MERGE, other.colour, reason, status=status, actor=actor)
+    for column in triages.COLUMNS:
+        setattr(kept, column, getattr(latest, column))
+    return None

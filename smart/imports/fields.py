@@ -80,7 +80,7 @@ _HOSPITAL_NUMBERS = (
     "hospital number mrn, mrn hospital number, medical record number, medical record no, medical record, "
     "med rec number, med rec no, mr number, mr no, mrn number, mrn no, patient mrn, record number, "
     "record no, chart number, chart no, unit record number, ur number, urn, patient number, patient no, "
-    "patient id, patientennummer, patienten id, ipp, numero de dossier, nhc, numero de historia, historia clinica"
+    "patient id, patientennummer, patienten id, ipp, numero de dossier, nhc, numero de historia"
 )
 _COMPLAINTS = (
     "chief complaint, presenting complaint, cc, reason for visit, reason, problem, symptoms, injury, "

@@ -14,6 +14,8 @@ from smart.incidents.models import Incident
 from smart.incidents.queries import incident_or_latest
 from smart.pages.live import LivePage
 
+_MOST_INCIDENTS_LINKED = 5
+
 
 class FieldPage(LivePage):
     template_name = "field/page.html"
@@ -27,14 +29,18 @@ class CasualtyListPage(LivePage):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         leave_web(Queue.READS)
+        asked = self.request.GET
         try:
-            incident, zone = incident_or_latest(None), time_zone(self.request.GET.get("time_zone", "UTC"))
-        except Refused as error:
+            incident = incident_or_latest(int(asked["incident"]) if "incident" in asked else None)
+            zone = time_zone(asked.get("time_zone", "UTC"))
+        except (Refused, ValueError) as error:
             raise Http404(str(error)) from error
         rows = casualty_list.lines(incident, zone, in_words=True)
         audit(self.request.user.get_username(), "view_casualty_list", f"incident:{incident.id}")
         return super().get_context_data(
             incident=incident,
+            other_incidents=Incident.objects.exclude(id=incident.id).order_by("-id")[:_MOST_INCIDENTS_LINKED],
+            zone_name=zone.key,
             headings=casualty_list.HEADINGS,
             rows=rows,
             tally=casualty_list.tally(rows),

@@ -151,6 +151,16 @@ def test_the_chosen_status_brings_its_colour(scene, status, colour, dead_first):
     assert [record_of(scene, each) for each in (alive, dead)] == before
 
 
+def test_a_black_that_was_taken_back_does_not_cost_the_other_record_its_colour(scene):
+    red, mistaken = scene.enrol("201"), scene.enrol("202")
+    scene.triage(red, "red")
+    for status in ("dead", "monitored"):
+        scene.post(f"/patients/{mistaken}/status", status=status)
+    assert scene.casualties()[mistaken]["colour"] is None
+    kept = merge(scene, mistaken, red)
+    assert (scene.casualties()[kept]["colour"], scene.history(kept)[-1]) == ("red", "red")
+
+
 def test_the_emptied_record_is_no_second_person(scene, cast):
     first, second = scene.enrol("201", esi=2), scene.enrol("202", esi=4)
     merge(scene, first, second, esi=2)

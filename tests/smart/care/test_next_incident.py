@@ -1,3 +1,6 @@
+from django.test import Client
+
+
 def test_those_still_on_site_keep_their_colour_and_numbers(scene, cast):
     stays, twin, leaves = scene.enrol("201"), scene.enrol("202"), scene.enrol("203")
     scene.triage(stays, "red")
@@ -25,6 +28,12 @@ def test_an_ended_incidents_list_stays_as_it_was(scene, cast):
     scene.post("/transports", patients=[first], vehicle="Bus", destination="North")
     assert (scene.listed(earlier), scene.casualties(earlier)) == at_the_end
     assert [row["State"] for row in scene.listed().values()] == ["Transported, dead"]
+    browser = Client()
+    browser.force_login(cast.nurse("ann").user)
+    assert earlier in browser.get("/field/list/").content.decode()
+    sheet = browser.get(f"/field/list/{earlier}").content.decode()
+    assert ("As it stood when the incident ended" in sheet, "Sim Ash" in sheet) == (True, False)
+    assert [browser.get(f"/field/list/?incident={bad}").status_code for bad in ("x", "9" * 30)] == [404, 404]
 
 
 def test_one_who_is_readmitted_joins_the_running_incident_under_a_free_number(scene):
