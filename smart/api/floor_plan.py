@@ -18,7 +18,7 @@ from smart.whereabouts.models import PlanPicture
 from smart.whereabouts.plans import present_plan
 from tracking import plan_image, queries
 from tracking.json_file import MAX_FILE_BYTES
-from tracking.models import PlanImage, Zone
+from tracking.models import PlanImage, Site, Zone
 from tracking.site_file import parse_site
 
 router = Router(tags=["places"])
@@ -34,12 +34,15 @@ class ImagePlace(Body):
 
 
 @router.get("/site", response=dict[str, Any], auth=allow(Who.STAFF))
-def get_site(request: HttpRequest) -> Any:
+def get_site(request: HttpRequest, with_revision: bool = False) -> Any:
+    """A site file. With `with_revision` it also has the `revision` that a `PUT` can name."""
     leave_web(Queue.READS, when=Zone.objects.count() > _FEW_ZONES)
+    # Read first, so that it is never newer than the plan that it comes with.
+    revision = (Site.objects.first() or Site()).revision
     plan = queries.site_plan()
     if plan is None:
         raise NotFound("There is no site yet. Draw or import one under Set-up.")
-    return plan
+    return plan | {"revision": revision} if with_revision else plan
 
 
 @router.put("/site", response=dict[str, Any], auth=allow(Who.ADMINISTRATOR))

@@ -1,10 +1,11 @@
 // The site as it is being edited, in the form of a site file, with its undo history.
 import { api } from "../lib/api.js";
+import { storeDraft, storedDraft } from "../lib/draft-store.js";
 import { store } from "../live/store.js";
-import { distanceTo, zoneAt } from "./geometry.js";
+import { takeDetectorsInside, zonesAtDoor } from "./fittings.js";
+import { zoneAt } from "./geometry.js";
 
 const MOST_UNDOS = 100;
-const DOOR_REACH_M = 1.5;
 
 class Draft extends EventTarget {
   site = null;
@@ -18,12 +19,21 @@ class Draft extends EventTarget {
     return this.site !== null && JSON.stringify(this.site) !== this.#saved;
   }
 
+  get base() {
+    return JSON.parse(this.#saved);
+  }
+
   get canUndo() {
     return this.#history.length > 0;
   }
 
   /** Take up the server's site whenever that has changed, unless there is work to lose. */
   follow() {
+    if (store.loaded && this.site === null && storedDraft("plan")) {
+      ({ site: this.site, saved: this.#saved, revision: this.#revision } = structuredClone(storedDraft("plan")));
+      this.#tell();
+      this.dispatchEvent(new Event("restored"));
+    }
     const { revision = 0, image, ...plan } = store.get("site", "plan") ?? {};
     if (!store.loaded || revision <= this.#revision || this.isDirty) return;
     const detectors = store.all("detectors").filter(({ zone }) => zone !== null).map(({ id, zone, x, y, scale }) => ({ id, zone, x, y, scale }));
@@ -33,6 +43,7 @@ class Draft extends EventTarget {
   }
 
   discard() {
+    storeDraft("plan", undefined);
     [this.site, this.#revision] = [null, -1];
     this.follow();
   }
@@ -41,6 +52,12 @@ class Draft extends EventTarget {
     const sent = JSON.stringify(this.site);
     ({ revision: this.#revision } = await api("PUT", `/site?revision=${this.#revision}`, this.site));
     this.#saved = sent;
+    this.#tell();
+  }
+
+  rebase(theirs, revision, withTheirs) {
+    this.#history = this.#history.map((step) => JSON.stringify(withTheirs(JSON.parse(step))));
+    [this.site, this.#saved, this.#revision, this.chosen] = [withTheirs(this.site), JSON.stringify(theirs), revision, null];
     this.#tell();
   }
 
@@ -66,13 +83,15 @@ class Draft extends EventTarget {
     // Tracks outlive their zones, so an id is never used twice.
     const zone = { id: `z${Date.now().toString(36)}`, name: `Room ${number}`, polygon, exit: false, neighbours: [] };
     this.chosen = { list: "zones", item: zone };
-    this.change(({ zones }) => zones.push(zone));
+    this.change((site) => {
+      site.zones.push(zone);
+      takeDetectorsInside(site, zone);
+    });
   }
 
   addDoor([x, y]) {
-    const nearest = this.site.zones.map((zone) => [distanceTo(zone.polygon, [x, y]), zone]).sort(([a], [b]) => a - b).slice(0, 2);
-    if (nearest.length < 2 || nearest[1][0] > DOOR_REACH_M) throw new Error("Click on a wall between two zones.");
-    const [one, other] = nearest.map(([, zone]) => zone);
+    const [one, other] = zonesAtDoor(this.site.zones, [x, y]);
+    if (!other) throw new Error("Click on a wall between two zones.");
     this.change(({ doors }) => {
       doors.push({ between: [one.id, other.id], x, y });
       this.join(one, other, true);
@@ -111,6 +130,7 @@ class Draft extends EventTarget {
   }
 
   #tell() {
+    storeDraft("plan", this.isDirty ? { site: this.site, saved: this.#saved, revision: this.#revision } : undefined);
     this.dispatchEvent(new Event("change"));
     store.changed();
   }

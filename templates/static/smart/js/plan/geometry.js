@@ -1,5 +1,7 @@
 // Points are [x, y] in metres.
 import { contains } from "../map/layout.js";
+import { largestFirst } from "./nesting.js";
+import { nearestWall } from "./walls.js";
 
 const STEP_M = 0.1;
 
@@ -7,17 +9,13 @@ const isInside = (polygon, [x, y]) => contains(polygon.map(([cornerX, cornerY]) 
 
 /** 0 inside the polygon, and otherwise how far its nearest wall is. */
 export function distanceTo(polygon, [x, y]) {
-  if (isInside(polygon, [x, y])) return 0;
-  const toWall = ([ax, ay], index) => {
-    const [dx, dy] = [polygon.at(index - 1)[0] - ax, polygon.at(index - 1)[1] - ay];
-    const share = Math.max(0, Math.min(1, ((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy || 1)));
-    return Math.hypot(ax + share * dx - x, ay + share * dy - y);
-  };
-  return Math.min(...polygon.map(toWall));
+  return isInside(polygon, [x, y]) ? 0 : nearestWall(polygon, [x, y]).distanceM;
 }
 
 export function zoneAt(zones, point) {
-  return zones.find(({ polygon }) => distanceTo(polygon, point) < STEP_M);
+  const innermostFirst = largestFirst(zones.filter(({ polygon }) => distanceTo(polygon, point) < STEP_M)).reverse();
+  const isWellInside = ({ polygon }) => nearestWall(polygon, point).distanceM >= STEP_M;
+  return innermostFirst.find((zone, index) => isInside(zone.polygon, point) || innermostFirst.slice(index + 1).every(isWellInside));
 }
 
 export function boxOf(polygon) {

@@ -7,11 +7,13 @@ import { draft } from "./draft.js";
 import "./plan-canvas.js";
 import "./plan-forms.js";
 import "./plan-picture.js";
+import { saveWith } from "./saving.js";
 import "./walk-test.js";
 
 const byId = (id) => document.getElementById(id);
 
-onSubmit(byId("saving"), () => draft.save());
+saveWith(byId("saving"));
+draft.addEventListener("restored", () => notify("Your unsaved drawing is back. Save it, or discard the changes."));
 onPress(byId("undo"), () => draft.undo());
 onPress(byId("discard"), () => {
   byId("saving").reset();
@@ -22,13 +24,16 @@ onPress(byId("export"), async () => {
   saveFile("site.json", new Blob([JSON.stringify(await api("GET", "/site"), null, 1)], { type: "application/json" }));
 });
 onSubmit(byId("import"), async ({ encoding }) => {
+  if (draft.isDirty) throw new Error("Save the plan first, or discard the changes.");
   await api("PUT", `/site${encoding ? `?encoding=${encoding}` : ""}`, byId("site-file").files[0]);
   byId("import").reset();
   draft.addEventListener("change", () => setTimeout(() => document.querySelector("plan-canvas").fit(), 500), { once: true });
   draft.discard();
   notify("The site file is loaded.");
 });
-addEventListener("beforeunload", (event) => draft.isDirty && event.preventDefault());
+const askBeforeLeaving = (event) => draft.isDirty && event.preventDefault();
+addEventListener("beforeunload", askBeforeLeaving);
+addEventListener("login-ended", () => removeEventListener("beforeunload", askBeforeLeaving));
 
 store.subscribe(() => {
   byId("save").disabled = byId("discard").disabled = !draft.isDirty;

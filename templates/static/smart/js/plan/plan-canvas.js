@@ -5,7 +5,9 @@ import { LiveElement, store } from "../live/store.js";
 import { Ground } from "../map/ground.js";
 import { createMap, fitPoints, imageCorners, label, pin, toLatLng, toMetres, zoneClass } from "../map/leaflet.js";
 import { draft } from "./draft.js";
+import { reshape } from "./fittings.js";
 import { boxOf, snapped } from "./geometry.js";
+import { largestFirst } from "./nesting.js";
 
 const SNAP_PX = 9;
 const EMPTY_FLOOR_M = 40;
@@ -46,7 +48,7 @@ class PlanCanvas extends LiveElement {
     this.#map.on(L.Draw.Event.EDITVERTEX, ({ poly }) => {
       const { item } = draft.chosen;
       // Leaflet.draw is still using the layer that a redraw would remove.
-      setTimeout(() => draft.change(() => (item.polygon = this.#cornersOf(poly, item))));
+      setTimeout(() => draft.change((site) => reshape(site, item, this.#cornersOf(poly, item), { asAWhole: false })));
     });
     for (const button of this.querySelectorAll("[data-tool]")) button.addEventListener("click", () => this.use(button.dataset.tool));
     addEventListener("keydown", ({ key }) => key === "Escape" && this.use("choose"));
@@ -104,10 +106,10 @@ class PlanCanvas extends LiveElement {
     const marked = (className, item) => (item === draft.chosen?.item ? `${className} chosen` : className);
     this.#ground.show({ ...draft.site, image: store.get("site", "plan")?.image, grid: true });
     this.#layer.clearLayers();
-    for (const zone of zones) {
+    for (const zone of largestFirst(zones)) {
       const options = { className: marked(zoneClass(zone), zone), interactive, bubblingMouseEvents: false };
       const shape = add(L.polygon(zone.polygon.map(toLatLng), options), "zones", zone);
-      pin(label("plan-name", zone.name)).setLatLng(shape.getCenter()).addTo(this.#layer);
+      pin(label("plan-name", zone.sketch ? `${zone.name} (sketch)` : zone.name)).setLatLng(shape.getCenter()).addTo(this.#layer);
       if (interactive && this.#isEditable && zone === draft.chosen?.item) shape.editing.enable();
     }
     for (const door of doors) {

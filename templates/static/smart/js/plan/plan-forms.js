@@ -3,6 +3,7 @@ import { clone, fields, fill, show, syncList, syncOptions } from "../lib/dom.js"
 import { naturalOrder } from "../lib/format.js";
 import { LiveElement, store } from "../live/store.js";
 import { draft } from "./draft.js";
+import { reshape } from "./fittings.js";
 import { boxOf, snapped, stretched, zoneAt } from "./geometry.js";
 
 const NEW_ROOM_M = 5;
@@ -12,8 +13,10 @@ const nameOf = (zoneId) => draft.site.zones.find((zone) => zone.id === zoneId).n
 const FORMS = {
   zones: {
     read: (zone) => ({ ...zone, ...boxOf(zone.polygon) }),
-    write(zone, { name, exit, colour, ...box }) {
-      Object.assign(zone, { name, exit: Boolean(exit), colour, polygon: stretched(zone.polygon, box) });
+    write(zone, { name, exit, colour, sketch, ...box }) {
+      Object.assign(zone, { name, exit: Boolean(exit), colour, sketch: Boolean(sketch) });
+      const hasMoved = Object.entries(boxOf(zone.polygon)).some(([side, metres]) => Math.abs(metres - box[side]) > 1e-6);
+      if (hasMoved) reshape(draft.site, zone, stretched(zone.polygon, box), { asAWhole: true });
     },
   },
   doors: { read: () => ({}) },
@@ -98,6 +101,7 @@ class PlanForms extends LiveElement {
       if (control.type === "checkbox") control.checked = Boolean(value);
       else control.value = typeof value === "number" ? +value.toFixed(7) : value;
     }
+    show(parts.sketch, draft.site.outdoors || item.sketch);
     if (list === "doors") fill(this, { between: item.between.map(nameOf).join(" and ") });
     if (list === "zones") this.#loadNeighbours(item, zones);
   }
