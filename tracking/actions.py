@@ -18,14 +18,17 @@ from tracking.spec import MAX_ID_LENGTH, MAX_NAME_LENGTH, SiteSpec, Tuning, is_v
 @transaction.atomic
 def load_site(spec: SiteSpec, *, actor: str) -> Site:
     """Make the site match `spec`. Zones and adopted detectors that it leaves out go; tracks stay."""
-    site, _ = Site.objects.update_or_create(pk=Site.ONLY_ID, defaults=_site_columns(spec))
+    old = Site.objects.first() or Site()
+    was = {"zones": Zone.objects.count(), "detectors": Detector.objects.exclude(zone=None).count()}
+    columns = _site_columns(spec) | {"origin_is_guessed": old.origin_is_guessed and old.origin == spec.origin}
+    site, _ = Site.objects.update_or_create(pk=Site.ONLY_ID, defaults=columns)
     _store_zones(spec)
     detector_ids = _store_detectors(spec)
     tag_ids = _remove_other_zones(spec)
     _mark_site_changed()
     send_changed("detector", detector_ids)
     send_changed("tag", [*tag_ids, *Tag.objects.exclude(lat=None).values_list("pk", flat=True)])
-    send_acted(actor, "load_site", spec.name, zones=len(spec.zones), detectors=len(spec.detectors))
+    send_acted(actor, "load_site", spec.name, zones=len(spec.zones), detectors=len(spec.detectors), was=was)
     return site
 
 
@@ -61,13 +64,14 @@ def adopt_detector(detector_id: str, zone_id: str, *, actor: str) -> Detector:
     )
     if detector.zone_id == zone_id:
         return detector
+    was = {"zone": detector.zone_id}
     detector.zone_id, detector.x, detector.y = zone_id, None, None
     if detector.sends_heartbeats and not detector.silent and detector.last_heard_s is not None:
         detector.deadline_s = detector.last_heard_s + _tuning().detector_silent_after_s
     detector.save()
     _mark_site_changed()
     send_changed("detector", [detector.pk])
-    send_acted(actor, "adopt_detector", detector.pk, zone=zone_id)
+    send_acted(actor, "adopt_detector", detector.pk, zone=zone_id, was=was)
     return detector
 
 
@@ -84,15 +88,19 @@ def update_equipment(id: int, name: str, kind: str, tag_id: str | None, *, actor
 @transaction.atomic
 def save_equipment(pieces: Sequence[Equipment], *, actor: str) -> None:
     """Add or change many at once. Their tags must be registered, and on nothing else."""
-    actions = ["update_equipment" if piece.pk else "add_equipment" for piece in pieces]
+    stored = Equipment.objects.filter(pk__in=[piece.pk for piece in pieces if piece.pk])
+    before = {piece.pk: _details(piece) for piece in stored}
     for piece in pieces:
         piece.name, piece.kind = _checked_equipment(piece.name, piece.kind)
     Equipment.objects.bulk_create(
         pieces, update_conflicts=True, unique_fields=["id"], update_fields=["name", "kind", "tag"]
     )
     send_changed("equipment", [piece.pk for piece in pieces])
-    for piece, action in zip(pieces, actions, strict=True):
-        send_acted(actor, action, str(piece.pk), name=piece.name, kind=piece.kind, tag=piece.tag_id)
+    for piece in pieces:
+        if piece.pk in before:
+            send_acted(actor, "update_equipment", str(piece.pk), **_details(piece), was=before[piece.pk])
+        else:
+            send_acted(actor, "add_equipment", str(piece.pk), **_details(piece))
 
 
 @transaction.atomic
@@ -102,7 +110,8 @@ def set_equipment_in_use(id: int, in_use: bool, *, actor: str) -> Equipment:
         equipment.in_use = in_use
         equipment.save(update_fields=["in_use"])
         send_changed("equipment", [id])
-        send_acted(actor, "set_equipment_in_use", str(id), name=equipment.name, in_use=in_use)
+        was = {"in_use": not in_use}
+        send_acted(actor, "set_equipment_in_use", str(id), name=equipment.name, in_use=in_use, was=was)
     return equipment
 
 
@@ -135,6 +144,10 @@ def _save_equipment(equipment: Equipment, name: str, kind: str, tag_id: str | No
     return equipment
 
 
+def _details(piece: Equipment) -> dict[str, Any]:
+    return {"name": piece.name, "kind": piece.kind, "tag": piece.tag_id}
+
+
 def _checked_equipment(name: str, kind: str) -> tuple[str, str]:
     name, kind = name.strip(), _checked_id(kind.lower(), "The kind of equipment")
     if not is_valid_name(name):
@@ -146,13 +159,14 @@ def _claim_silent_tag(tag: Tag, tuning: Tuning) -> bool:
     assert tag.deadline_s is not None
     state, deadline_s = states.after_silence(tag.state, tag.deadline_s, tuning)
     unheard = Tag.objects.filter(pk=tag.pk, state=tag.state, deadline_s=tag.deadline_s)
-    if not unheard.update(state=state, deadline_s=deadline_s, lost_asleep=tag.state == states.ASLEEP):
+    if not unheard.update(state=state, deadline_s=deadline_s):
         return False
     if state == states.LOST:
         # A moving tag left some time after it was last heard. A sleeping one was taken to be there until now.
-        walked_off = tag.state == states.MOVING and tag.source != Tag.Source.STATED
-        left_s = tag.last_heard_s if walked_off else tag.deadline_s
-        Stay.objects.filter(tag=tag, left_s=None).update(left_s=left_s)
+        left_s = tag.last_heard_s if tag.state == states.MOVING else tag.deadline_s
+        Stay.objects.filter(tag=tag, left_s=None).update(
+            left_s=left_s, ended_asleep=tag.state == states.ASLEEP
+        )
     return True
 
 

@@ -1,4 +1,4 @@
-"""Places that come from GPS or from a person's word. They end in the same tags and tracks as sightings."""
+"""Places that come from GPS. They end in the same tags and tracks as sightings."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,14 +8,11 @@ from django.db import transaction
 from django.db.models import F
 
 from tracking import geo, states
-from tracking.errors import TrackingError
 from tracking.geo import LatLon
 from tracking.models import Site, Stay, Tag, Waypoint, Zone
-from tracking.signals import send_acted, send_changed
-from tracking.spec import MAX_ID_LENGTH, is_valid_id
+from tracking.signals import send_changed
 
 WORST_ACCURACY_M = 100.0
-STATED_PLACE_KEPT_S = 1800.0
 _UNSTATED_ACCURACY_M = 10.0
 # Less than this is the receiver's jitter, and would keep every marker trembling.
 _SMALLEST_MOVE_M = 3.0
@@ -57,19 +54,17 @@ def record_fixes(fixes: Sequence[Fix], now_s: float) -> int:
 
 
 @transaction.atomic
-def state_place(tag_id: str, zone_id: str, now_s: float, *, actor: str) -> Tag:
-    """Take someone's word for a tag's zone, until it is heard or half an hour has passed."""
-    zone = Zone.objects.filter(pk=zone_id).first() if is_valid_id(zone_id) else None
-    if zone is None:
-        raise TrackingError(f"There is no zone {zone_id[:MAX_ID_LENGTH]!r}.")
-    tag = Tag.objects.select_for_update().get(pk=tag_id)
-    _enter(tag, zone, now_s)
-    tag.source, tag.lat, tag.lon, tag.accuracy_m = Tag.Source.STATED, None, None, None
-    tag.last_heard_s, tag.deadline_s = now_s, now_s + STATED_PLACE_KEPT_S
-    tag.save()
-    send_changed("tag", [tag.pk])
-    send_acted(actor, "state_place", tag.pk, zone=zone_id)
-    return tag
+def move_guessed_origin(point: LatLon) -> None:
+    """The sketches go with it, as they lie nowhere in particular."""
+    site = Site.objects.select_for_update().first()
+    if site and has_loose_origin(site):
+        _anchor(site, point)
+        send_changed("tag", Tag.objects.exclude(lat=None).values_list("pk", flat=True))
+
+
+def has_loose_origin(site: Site) -> bool:
+    """Whether the origin is only a guess, on which nothing has been placed."""
+    return site.origin_is_guessed and not Zone.objects.filter(sketch=False).exists()
 
 
 def _is_usable(fix: Fix, now_s: float, kept_s: float) -> bool:
@@ -77,7 +72,7 @@ def _is_usable(fix: Fix, now_s: float, kept_s: float) -> bool:
 
 
 def _anchor(site: Site, point: LatLon) -> LatLon:
-    site.origin_lat, site.origin_lon = point
+    (site.origin_lat, site.origin_lon), site.origin_is_guessed = point, True
     site.save()
     Site.objects.update(revision=F("revision") + 1)
     send_changed("site", [Site.ONLY_ID])
@@ -96,8 +91,7 @@ def _follow(
     """Say whether a page would see a change."""
     spot = shapely.Point(geo.to_metres(origin, fix.point))
     margin_m = min(_WIDEST_MARGIN_M, fix.accuracy_m or _UNSTATED_ACCURACY_M)
-    staying = (z for z, area in areas.items() if z.pk == tag.current_zone_id and area.dwithin(spot, margin_m))
-    zone = next(staying, None) or next((z for z, area in areas.items() if area.covers(spot)), None)
+    zone = _zone_at(spot, areas, tag.current_zone_id, margin_m)
     has_moved = (
         tag.state == states.LOST
         or tag.point is None
@@ -111,6 +105,21 @@ def _follow(
     tag.last_heard_s, tag.deadline_s = at_s, at_s + kept_s
     tag.save()
     return has_moved
+
+
+def _zone_at(
+    spot: shapely.Point, areas: Mapping[Zone, shapely.Polygon], last_zone_id: str | None, margin_m: float
+) -> Zone | None:
+    """Where zones lie within each other, the smallest. A tag keeps its zone while it is near its edge."""
+    innermost = min(
+        (z for z, area in areas.items() if area.covers(spot)), key=lambda z: areas[z].area, default=None
+    )
+    last = next(
+        (z for z, area in areas.items() if z.pk == last_zone_id and area.dwithin(spot, margin_m)), None
+    )
+    if last and innermost and areas[last].covers(spot) and areas[innermost].area < areas[last].area:
+        return innermost
+    return last or innermost
 
 
 def _enter(tag: Tag, zone: Zone | None, at_s: float) -> None:

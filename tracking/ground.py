@@ -9,6 +9,7 @@ from tracking.models import Site, Zone
 from tracking.queries import zone_centres
 
 _COMPASS = ("E", "NE", "N", "NW", "W", "SW", "S", "SE")
+_SAME_SPOT_M = 3.0
 
 
 class Ground:
@@ -35,6 +36,8 @@ class Ground:
         east_m, north_m = spot[0] - centre[0], spot[1] - centre[1]
         direction = _COMPASS[round(math.atan2(north_m, east_m) / (math.pi / 4))]
         distance_m = math.hypot(east_m, north_m)
+        if distance_m < _SAME_SPOT_M:
+            return f"At {name}"
         distance = f"{distance_m:.0f} m" if distance_m < 1000 else f"{distance_m / 1000:.1f} km"
         return f"{distance} {direction} of {name}"
 

@@ -102,14 +102,11 @@ class Tag(models.Model):
     class Source(models.TextChoices):
         DETECTOR = "detector"
         GPS = "gps"
-        STATED = "stated"
 
     id = models.CharField(primary_key=True, max_length=MAX_ID_LENGTH)
     registered = models.BooleanField(default=False)
     zone = models.ForeignKey(Zone, null=True, on_delete=models.SET_NULL, related_name="tags")
     state = models.CharField(max_length=6, choices=State, default=states.LOST)
-    # While it is lost: whether it slept for too long, rather than fell silent on the move.
-    lost_asleep = models.BooleanField(default=False, db_default=False)
     battery_low = models.BooleanField(default=False)
     source = models.CharField(max_length=8, choices=Source, default=Source.DETECTOR)
     lat = models.FloatField(null=True)
@@ -161,6 +158,8 @@ class Stay(models.Model):
     zone_name = models.CharField(max_length=MAX_NAME_LENGTH)
     entered_s = models.FloatField()
     left_s = models.FloatField(null=True)
+    # The tag slept for too long, rather than fell silent on the move.
+    ended_asleep = models.BooleanField(default=False, db_default=False)
 
     class Meta:
         constraints = [
@@ -169,6 +168,7 @@ class Stay(models.Model):
         indexes = [
             models.Index(fields=["tag", "entered_s"], name="stay_of_tag"),
             models.Index(fields=["left_s"], name="stay_end"),
+            models.Index(fields=["tag"], condition=models.Q(ended_asleep=True), name="stay_ended_asleep"),
         ]
 
 

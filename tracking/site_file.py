@@ -1,6 +1,7 @@
 """The site file: JSON in, a checked `SiteSpec` out. Each error names its place."""
 
 import difflib
+import json
 import re
 import unicodedata
 from collections import Counter
@@ -80,6 +81,11 @@ def parse_site(data: bytes, encoding: str | None = None) -> SiteSpec:
         origin=_origin(site["origin"]) if "origin" in site else None,
         tiles=_tiles(site["tiles"]) if "tiles" in site else None,
     )
+
+
+def parse_plan(plan: dict[str, Any]) -> SiteSpec:
+    """Read what `site_plan` gave."""
+    return parse_site(json.dumps(plan).encode())
 
 
 def _zone(raw: Any, number: int) -> ZoneSpec:

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field, JsonValue
 from smart.access.calls import actor_of, allow
 from smart.access.rules import Who
 from smart.api.patients import Details, NumberCheck
-from smart.care import casualties, incidents, merging, transports, unmerging
+from smart.care import areas, casualties, incidents, merging, transports, unmerging
 from smart.core import time_zones
 from smart.core.changes import audit
 from smart.core.errors import Refused
@@ -145,11 +145,11 @@ def end_incident(request: HttpRequest, body: Ending) -> IncidentOut:
 def place_area(request: HttpRequest, zone_id: str, body: AreaPlace) -> None:
     actor = actor_of(request).name
     if body.caregiver is not None:
-        incidents.place_area(zone_id, incidents.position_of(body.caregiver), actor=actor)
+        areas.place_area(zone_id, areas.position_of(body.caregiver), actor=actor)
     elif body.lat is not None and body.lon is not None:
-        incidents.place_area(zone_id, LatLon(body.lat, body.lon), actor=actor)
+        areas.place_area(zone_id, LatLon(body.lat, body.lon), actor=actor)
     elif body.x is not None and body.y is not None:
-        incidents.drag_area(zone_id, body.x, body.y, actor=actor)
+        areas.drag_area(zone_id, body.x, body.y, actor=actor)
     else:
         raise Refused("Give a caregiver, or lat and lon, or x and y.")
 

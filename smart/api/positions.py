@@ -8,7 +8,7 @@ from smart.access.calls import actor_of, allow, caregiver_of
 from smart.access.rules import WhenLocked, Who
 from smart.care import positions
 from smart.core.schemas import Body, Name
-from smart.shown.places import TagOut, show_holders_tag, show_tags
+from smart.shown.places import TagOut, show_holders_tag
 from tracking.geo import LatLon
 
 router = Router(tags=["places"])
@@ -44,7 +44,9 @@ def report_position(request: HttpRequest, body: GpsFix) -> FixOutcome:
 
 @router.post("/me/place", response=TagOut, auth=allow(Who.CAREGIVER, WhenLocked.ALLOWED))
 def state_own_place(request: HttpRequest, body: StatedPlace) -> TagOut:
-    return show_tags([positions.place_caregiver(caregiver_of(request), body.zone)])[0]
+    caregiver = caregiver_of(request)
+    positions.place_caregiver(caregiver, body.zone)
+    return show_holders_tag("caregiver", caregiver.id)
 
 
 @router.post("/patients/{int:patient_id}/place", response=TagOut, auth=allow(Who.STAFF))

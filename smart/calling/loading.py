@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Hashable, Sequence
 from dataclasses import fields
+from functools import cached_property
 
 from django.db.models import F, Max, Q
 
@@ -15,10 +16,10 @@ from smart.calling.policy.phones import PLACE_KEPT_S
 from smart.core import site_settings
 from smart.core.rows import values_in_one_fetch
 from smart.patients.models import Patient
-from smart.patients.queries import current_wearings
 from smart.staff.models import Caregiver
+from smart.whereabouts.place import Place
+from smart.whereabouts.queries import places_of
 from tracking.distances import Distances
-from tracking.models import Tag
 
 # Past any stored id, so that a new alarm sorts as the newest until the database has numbered it.
 FIRST_NEW_ID = 2**63
@@ -119,7 +120,7 @@ def _staff(alarms: Collection[ward.Alarm], happened: Sequence[events.Event]) -> 
     named |= {call.caregiver_id for each in alarms for call in each.ringing()}
     named |= {each.caregiver_id for each in happened if isinstance(each, events.Answer)}
     named |= {each.colleague_id for each in happened if isinstance(each, events.Forward)}
-    return list(Caregiver.objects.filter(Q(on_shift=True) | Q(id__in=named)).select_related("user", "tag"))
+    return list(Caregiver.objects.filter(Q(on_shift=True) | Q(id__in=named)).select_related("user"))
 
 
 def _caregiver(row: Caregiver, now_s: float) -> ward.Caregiver:
@@ -147,22 +148,25 @@ class _Walks:
     """Looked up only when there is a choice to make, which in a burst of alarms is for the first few."""
 
     def __init__(self, staff: list[Caregiver]) -> None:
-        self._tags = {each.id: each.tag for each in staff}
+        self._staff_ids = [each.id for each in staff]
         self._from_patient: dict[int, Distances | None] = {}
         self._from_place: dict[Hashable, Distances] = {}
 
     def walk_m(self, patient_id: int | None, caregiver_id: int) -> float:
-        if patient_id is None or self._tags[caregiver_id] is None:
+        if patient_id is None or caregiver_id not in self._staff_places:
             return math.inf
         if patient_id not in self._from_patient:
-            wearing = current_wearings([patient_id]).get(patient_id)
-            tag = wearing and wearing.pack.tag
-            self._from_patient[patient_id] = self._from(tag) if tag else None
+            place = places_of("patient", [patient_id]).get(patient_id)
+            self._from_patient[patient_id] = self._from(place) if place else None
         distances = self._from_patient[patient_id]
-        return distances.to(self._tags[caregiver_id]) if distances else math.inf
+        return distances.to(self._staff_places[caregiver_id]) if distances else math.inf
 
-    def _from(self, tag: Tag) -> Distances:
-        place = tag.zone_id, tag.point
-        if place not in self._from_place:
-            self._from_place[place] = Distances(tag)
-        return self._from_place[place]
+    @cached_property
+    def _staff_places(self) -> dict[int, Place]:
+        return places_of("caregiver", self._staff_ids)
+
+    def _from(self, place: Place) -> Distances:
+        key = place.zone_id, place.point
+        if key not in self._from_place:
+            self._from_place[key] = Distances(place)
+        return self._from_place[key]

@@ -1,30 +1,25 @@
-"""Starting and ending an incident, and laying out its areas."""
+"""Starting and ending an incident."""
 
-import json
-from dataclasses import replace
 from typing import Any, Literal
 
-import shapely
 from django.db import transaction
 
 from smart.care import patients
 from smart.care.slices import in_short_transactions
 from smart.core import clock
 from smart.core.changes import announce, audit, gathering_changes
-from smart.core.errors import Conflict, Forbidden, NotFound
+from smart.core.errors import Conflict, Forbidden
 from smart.core.write_lock import lock_ward
 from smart.incidents import casualty_list
 from smart.incidents.models import Incident, ListEntry, SetAsidePlan
 from smart.incidents.queries import on_site, running_incident
 from smart.incidents.roster import announce_casualties, carry_over
 from smart.patients.queries import enrolled
-from smart.staff.models import Caregiver
-from tracking import geo, plan_image, states
+from tracking import plan_image
 from tracking.actions import load_site
-from tracking.geo import LatLon
 from tracking.models import PlanImage, Site, Zone
 from tracking.queries import site_plan
-from tracking.site_file import parse_site
+from tracking.site_file import parse_plan
 from tracking.spec import SiteSpec, TileSource, ZoneSpec
 
 # Name, colour and centre in metres. Casualties flow from west to east.
@@ -98,28 +93,6 @@ def end_incident(*, discharge: bool = False, administrator: bool, actor: str) ->
     return incident
 
 
-@transaction.atomic
-def place_area(zone_id: str, centre: LatLon, *, actor: str) -> None:
-    spec = _outdoor_site()
-    spec = replace(spec, origin=spec.origin or centre)
-    _move_area(spec, zone_id, geo.to_metres(spec.origin or centre, centre), actor)
-
-
-@transaction.atomic
-def drag_area(zone_id: str, x_m: float, y_m: float, *, actor: str) -> None:
-    """Until a GPS fix has tied the map to the ground, an area that is dragged is still a sketch."""
-    _move_area(_outdoor_site(), zone_id, (x_m, y_m), actor)
-
-
-def position_of(caregiver_id: int) -> LatLon:
-    caregiver = Caregiver.objects.select_related("tag").filter(id=caregiver_id).first()
-    if caregiver is None:
-        raise NotFound("There is no such caregiver.")
-    if caregiver.tag is None or caregiver.tag.point is None or caregiver.tag.state == states.LOST:
-        raise Conflict(f"There is no fresh GPS position from {caregiver.name}.")
-    return caregiver.tag.point
-
-
 def _template(name: str) -> SiteSpec:
     site, (width_m, height_m) = Site.objects.first() or Site(), AREA_SIZE_M
     corners = ((-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5))
@@ -146,7 +119,7 @@ def _set_plan_aside(incident: Incident, actor: str) -> None:
 
 
 def _read_plan(set_aside: SetAsidePlan) -> tuple[SiteSpec, plan_image.Picture | None]:
-    spec = _as_spec(set_aside.site_file) if set_aside.site_file else SiteSpec("Site", (), outdoors=True)
+    spec = parse_plan(set_aside.site_file) if set_aside.site_file else SiteSpec("Site", (), outdoors=True)
     return spec, None if set_aside.picture is None else plan_image.checked_picture(bytes(set_aside.picture))
 
 
@@ -159,30 +132,6 @@ def _give_plan_back(
         plan_image.store_image(picture, actor=actor)
         plan_image.place_image(*set_aside.picture_place, actor=actor)
     set_aside.delete()
-
-
-def _as_spec(site_file: Any) -> SiteSpec:
-    return parse_site(json.dumps(site_file).encode())
-
-
-def _outdoor_site() -> SiteSpec:
-    running_incident(lock=True)
-    plan = site_plan()
-    if plan is None or not plan["outdoors"]:
-        raise Conflict("This incident uses the floor plan, whose rooms are changed under Set-up.")
-    return _as_spec(plan)
-
-
-def _move_area(spec: SiteSpec, zone_id: str, to_m: tuple[float, float], actor: str) -> None:
-    area = next((zone for zone in spec.zones if zone.id == zone_id), None)
-    if area is None:
-        raise NotFound("There is no such area.")
-    centre = shapely.Polygon(area.polygon).centroid
-    east_m, north_m = to_m[0] - centre.x, to_m[1] - centre.y
-    polygon = tuple((round(x + east_m, 1), round(y + north_m, 1)) for x, y in area.polygon)
-    moved = replace(area, polygon=polygon, sketch=area.sketch and spec.origin is None)
-    load_site(replace(spec, zones=tuple(moved if zone is area else zone for zone in spec.zones)), actor=actor)
-    audit(actor, "place_area", f"zone:{zone_id}", {"x": round(to_m[0], 1), "y": round(to_m[1], 1)})
 
 
 def _record(incident: Incident, actor: str, action: str, detail: dict[str, Any]) -> None:

@@ -26,8 +26,10 @@ def locate_caregiver(caregiver: Caregiver, point: LatLon, accuracy_m: float | No
 
 
 @transaction.atomic
-def place_caregiver(caregiver: Caregiver, zone_id: str) -> Tag:
-    return fixes.state_place(_caregiver_tag(caregiver), zone_id, clock.now_s(), actor=caregiver.username)
+def place_caregiver(caregiver: Caregiver, zone_id: str) -> None:
+    whereabouts.state_place("caregiver", caregiver.id, zone_id, actor=caregiver.username)
+    # Programs look the answer up among the tags.
+    _caregiver_tag(caregiver)
 
 
 @transaction.atomic

@@ -33,6 +33,8 @@ def track_of(patient: Patient) -> list[Place]:
     for leg in patients_legs(patient):
         left_s = leg.until_s if leg.until_s < math.inf else None
         if places and _goes_on(places[-1], leg):
+            if leg.from_s - places[-1].entered < _SWAP_S:
+                places[-1].source, places[-1].by = leg.source, leg.by
             places[-1].left = left_s
         else:
             how = {"source": leg.source, "by": leg.by}

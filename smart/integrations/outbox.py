@@ -15,6 +15,7 @@ from smart.integrations.settings import HL7_OUT
 from smart.machine import disk
 from smart.patients.models import Wearing
 from smart.recordings import vitals
+from smart.whereabouts.queries import places_of
 
 _MEASURES = ("heart_rate", "spo2", "pulse")
 _VITALS_KEPT_S = 3 * 86_400
@@ -107,11 +108,13 @@ def _facts(alarm: Alarm, told: Told | None, present: dict[str, Any], now_s: floa
 
 
 def _present(**which: list[int]) -> dict[int, dict[str, Any]]:
-    worn = list(Wearing.objects.filter(ended_s=None, **which).select_related("pack__tag"))
+    worn = list(Wearing.objects.filter(ended_s=None, **which).select_related("pack"))
+    places = places_of("patient", [each.patient_id for each in worn])
+    zones = {id: place.current_zone_id for id, place in places.items()}
     fresh = vitals.read({each.id: each.patient_id for each in worn})
     return {
         each.patient_id: {name: fresh.get(each.patient_id, {}).get(name) for name in _MEASURES}
-        | {"pack": each.pack.number, "zone": each.pack.tag and each.pack.tag.current_zone_id}
+        | {"pack": each.pack.number, "zone": zones.get(each.patient_id)}
         for each in worn
     }
 

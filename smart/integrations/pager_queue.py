@@ -9,6 +9,7 @@ from smart.core.changes import SYSTEM, audit
 from smart.integrations.models import Outgoing, Told
 from smart.integrations.settings import WEBHOOK, Webhook
 from smart.patients.queries import current_wearings
+from smart.whereabouts.queries import places_of
 
 UNANSWERED = "alarm.unanswered"
 _AT_ONCE = 20
@@ -50,7 +51,7 @@ def note_delivered(outgoing: Outgoing) -> None:
 
 def _queue(alarm: Alarm, event: str, now_s: float) -> Outgoing:
     wearing = current_wearings([alarm.patient_id]).get(alarm.patient_id) if alarm.patient_id else None
-    tag = wearing.pack.tag if wearing else None
+    place = places_of("patient", [alarm.patient_id]).get(alarm.patient_id) if alarm.patient_id else None
     data = {
         "alarm": alarm.id,
         "kind": alarm.kind,
@@ -59,7 +60,7 @@ def _queue(alarm: Alarm, event: str, now_s: float) -> Outgoing:
         "raised": alarm.raised_s,
         "patient": alarm.patient_id,
         "pack": wearing.pack.number if wearing else None,
-        "place": tag.zone.name if tag and tag.current_zone_id and tag.zone else None,
+        "place": place.name if place and place.is_current else None,
         "taken_by": alarm.owner.name if alarm.owner else None,
     }
     is_routine = event != UNANSWERED or alarm.priority < Priority.HIGH

@@ -22,7 +22,7 @@ from smart.patients.models import Wearing
 from smart.patients.queries import enrolled
 from smart.recordings import vitals
 from smart.shown import incidents, whereabouts
-from smart.shown.alarms import all_alarms, show_alarms
+from smart.shown.alarms import all_alarms, show_alarms, unended_alarms
 from smart.shown.caregivers import all_caregivers, show_caregivers
 from smart.shown.packs import show_packs, show_unknown_packs
 from smart.shown.patients import show_records
@@ -35,6 +35,7 @@ State = dict[str, dict[str, Any]]
 _COLLECTIONS: dict[str, tuple[Callable[[], QuerySet[Any]], Callable[[Any], Iterable[BaseModel]]]] = {
     "patients": (enrolled, show_records),
     "alarms": (lambda: all_alarms().filter(state__in=OPEN_STATES), show_alarms),
+    "unended_alarms": (unended_alarms, show_alarms),
     "caregivers": (all_caregivers, show_caregivers),
     "packs": (Pack.objects.all, show_packs),
     "unknown_packs": (UnknownPack.objects.all, show_unknown_packs),

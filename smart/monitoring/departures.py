@@ -1,4 +1,4 @@
-"""Notices a patient who has walked out: last heard on the move at an exit, and then nowhere."""
+"""Notices a patient who has walked out: last heard on the move at an exit, and then placed nowhere."""
 
 from smart.alarms.kinds import LEFT_SITE
 from smart.alarms.models import Alarm
@@ -7,6 +7,7 @@ from smart.calling.policy.events import Condition, ConditionEnded, ConditionHold
 from smart.core import parts
 from smart.core.attempts import do_all_that_can_be
 from smart.patients.models import Wearing
+from smart.whereabouts.queries import places_of
 from tracking import states
 from tracking.models import Detector, Site, Tag
 
@@ -24,6 +25,9 @@ def sweep_departures(now_s: float) -> None:
         pack__tag__zone__exit=True,
     ).select_related("pack__tag__zone")
     missing = {wearing.patient_id: wearing for wearing in at_an_exit}
+    for patient_id, place in places_of("patient", missing).items():
+        if place.is_current:
+            del missing[patient_id]
     news: list[Condition] = [ConditionEnded(each, LEFT_SITE, now_s) for each in raised - missing.keys()]
     for patient_id in missing.keys() - raised:
         tag = missing[patient_id].pack.tag

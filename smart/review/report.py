@@ -11,6 +11,7 @@ from smart.review.alarm_tables import alarm_tables
 from smart.review.period import Period
 from smart.review.tables import HOUR_S, Cell, Table, column_sum
 from smart.review.tracks import Tracks
+from smart.whereabouts.legs import outside
 
 
 class Report(BaseModel):
@@ -28,27 +29,33 @@ def report(period: Period, zone: tzinfo) -> Report:
     return Report(
         patient_hours=round(hours, 2),
         patients=len({each.patient_id for each in wearings}),
-        tables=alarm_tables(period, wearings, hours, zone) | {"zones": _zones(period, hours)},
+        tables=alarm_tables(period, wearings, hours, zone) | {"zones": _zones(period, wearings, hours)},
     )
 
 
-def _zones(period: Period, all_hours: float) -> Table:
+def _zones(period: Period, wearings: list[Any], worn_hours: float) -> Table:
     hours: dict[str, float] = defaultdict(float)
-    patients = defaultdict(set)
+    patients, worn = defaultdict(set), defaultdict(list)
+    for each in sorted(wearings, key=lambda each: each.started_s):
+        worn[each.patient_id].append((each.started_s, each.ended_s or period.end))
+    unworn_hours = 0.0
     for patient_id, legs in Tracks(period).of_patients().items():
+        unworn_hours += sum(leg.until_s - leg.from_s for leg in outside(legs, worn[patient_id])) / HOUR_S
         for leg in legs:
-            name = leg.zone_name if leg.zone_id else "Open ground"
-            hours[name] += (leg.until_s - leg.from_s) / HOUR_S
-            patients[name].add(patient_id)
+            hours[leg.zone_name] += (leg.until_s - leg.from_s) / HOUR_S
+            patients[leg.zone_name].add(patient_id)
+    counted = "The hours with a pack on"
+    if unworn_hours := round(unworn_hours, 2):
+        counted += f", and {unworn_hours:g} more in which a patient without a pack had a stated place"
     rows: list[list[Cell]] = [
         [name, round(hours[name], 2), len(patients[name]), round(60 * hours[name] / len(patients[name]), 1)]
         for name in sorted(hours, key=lambda name: -hours[name])
     ]
-    if (unknown_hours := round(round(all_hours, 2) - column_sum(rows, 1), 2)) > 0:
+    if (unknown_hours := round(round(worn_hours, 2) + unworn_hours - column_sum(rows, 1), 2)) > 0:
         rows.append(["Place unknown", unknown_hours, None, None])
     return Table(
         headings=["Zone", "Patient-hours", "Patients", "Minutes per patient"],
         rows=rows,
         total=["All", column_sum(rows, 1), None, None],
-        includes="The hours with a pack on. A patient is counted in each zone that they were in.",
+        includes=f"{counted}. A patient is counted in each zone that they were in.",
     )

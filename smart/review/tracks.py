@@ -110,10 +110,3 @@ class Tracks:
             found[row.tag_id][0].append(row.at_s)
             found[row.tag_id][1].append(LatLon(row.lat, row.lon))
         return found
-
-    def of(self, subject: str, tag_id: str | None) -> list[Leg]:
-        if subject:
-            return self._history.legs("caregiver")[int(subject.partition(":")[2])]
-        return [
-            leg for legs in self._history.legs("equipment").values() for leg in legs if leg.tag_id == tag_id
-        ]

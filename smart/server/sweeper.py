@@ -20,6 +20,7 @@ from smart.monitoring.silent_packs import sweep_silent_packs
 from smart.phone import push
 from smart.recordings.shards import ensure_shards
 from smart.server.sweeps import STUCK_AFTER_S, Sweeps
+from smart.whereabouts import actions as whereabouts
 from tracking import actions as tracking
 
 # After a start, a pause, a jump of the clock or Valkey's return, packs need a moment to be heard again.
@@ -72,7 +73,9 @@ def _sweep_the_rest(stop: threading.Event, sweeps: Sweeps) -> None:
             )
         if not is_full_turn:
             continue
-        sweeps.run({"tags": tracking.sweep, "faults": watchdog.check_when_settled})
+        sweeps.run(
+            {"tags": tracking.sweep, "places": whereabouts.sweep, "faults": watchdog.check_when_settled}
+        )
         if has_valkey:
             sweeps.run({"the load": watchdog.shed_when_behind, "views": viewing.sweep})
         if time.monotonic() - started_s >= _START_GRACE_S:

@@ -10,10 +10,10 @@ from smart.core.changes import announce, audit
 from smart.core.errors import Refused
 from smart.patients.models import Patient
 from smart.staff.models import Caregiver
-from smart.whereabouts import history, plans
+from smart.whereabouts import history, origin, plans
 from smart.whereabouts.models import StatedPlace, TagHolding
 from smart.whereabouts.place import KINDS, Kind, lapses_s
-from smart.whereabouts.queries import held_tags, newest_words, present
+from smart.whereabouts.queries import held_tags, newest_words, places_of, present
 from tracking import signals
 from tracking.ground import Ground
 from tracking.models import Equipment
@@ -30,12 +30,14 @@ def state_place(kind: Kind, id: int, zone_id: str, *, at_s: float | None = None,
     name, now_s = Ground().zone_names.get(zone_id), clock.now_s()
     if name is None:
         raise Refused(f"There is no zone {zone_id[:MAX_ID_LENGTH]!r}.")
+    was = places_of(kind, [id]).get(id)
     at_s = now_s if at_s is None else min(at_s, now_s)
     by = Caregiver.objects.filter(user__username=actor).values_list("name", flat=True).first() or actor
     StatedPlace.objects.create(**{f"{kind}_id": id}, at_s=at_s, zone_id=zone_id, zone_name=name, by=by)
     if kind == "patient" and at_s < now_s:
         _end_late_word(id, at_s)
-    audit(actor, "state_place", f"{kind}:{id}", {"zone": zone_id} | ({"at": at_s} if at_s < now_s else {}))
+    detail = {"zone": zone_id, "was": {"zone": was and was.zone_id}} | ({"at": at_s} if at_s < now_s else {})
+    audit(actor, "state_place", f"{kind}:{id}", detail)
     announce("places", f"{kind}:{id}")
 
 
@@ -71,6 +73,7 @@ def sweep(now_s: float) -> None:
                 _end_words(kind, _overtaken_s(kind, _standing(kind)))
         lapsed = (id for id, word in words.items() if 0 <= now_s - lapses_s(kind, word) < _JUST_LAPSED_S)
         announce("places", *(f"{kind}:{id}" for id in lapsed))
+    origin.follow_the_crowd()
 
 
 def follow_tracking() -> None:
@@ -81,10 +84,20 @@ def _follow(topic: str, keys: list[str], **_: Any) -> None:
     if topic == "equipment":
         note_tags("equipment", Equipment.objects.filter(id__in=keys))
     elif topic == "site":
+        old = plans.newest_version()
         plans.keep_version()
-        names, now_s = Ground().zone_names, clock.now_s()
-        for kind in KINDS:
-            _end_words(kind, {id: now_s for id, word in _standing(kind).items() if word.zone_id not in names})
+        if old:
+            _end_words_in_removed_zones(old.plan)
+
+
+def _end_words_in_removed_zones(old_plan: dict[str, Any]) -> None:
+    """Their ids may come back for other ground, as each incident has its own "red"."""
+    removed = {zone["id"] for zone in old_plan["zones"]} - Ground().zone_names.keys()
+    for kind in KINDS if removed else ():
+        # When a floor plan that was set aside comes back, its equipment still hangs where it did.
+        if kind != "equipment" or old_plan["outdoors"]:
+            ended = (id for id, word in _standing(kind).items() if word.zone_id in removed)
+            _end_words(kind, dict.fromkeys(ended, clock.now_s()))
 
 
 def _standing(kind: Kind) -> dict[int, StatedPlace]:

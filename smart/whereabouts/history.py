@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from django.db.models import Exists, F, OuterRef, Q, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery
 from django.db.models.lookups import LessThan
 
 from smart.patients.models import Absence, Patient, Wearing
@@ -14,6 +14,8 @@ from smart.whereabouts.models import StatedPlace, TagHolding
 from smart.whereabouts.place import OPEN_GROUND, Kind
 from smart.whereabouts.queries import newest_words, present
 from tracking.models import Stay, Waypoint
+
+_StaysByTag = dict[str | None, list[Leg]]
 
 
 def patients_legs(patient: Patient) -> list[Leg]:
@@ -36,7 +38,7 @@ class History:
 
     def __init__(self, start_s: float, end_s: float) -> None:
         self._start_s, self._end_s = start_s, end_s
-        self._stays: dict[str | None, list[Leg]] = defaultdict(list)
+        self._stays: _StaysByTag = defaultdict(list)
         stays = self._touching(Stay.objects.all(), "entered_s", "left_s").order_by("entered_s", "id")
         for row in _as_legs(stays):
             stay = _leg(*row)
@@ -52,17 +54,26 @@ class History:
             holders, away = present(kind), {}
             holdings = _holdings(kind, self._touching(TagHolding.objects.all(), "started_s", "ended_s"))
         words = self._words(kind, holders)
+        stays = self._with_rests(holdings) if kind == "equipment" else self._stays
         found: dict[int, list[Leg]] = defaultdict(list)
         for id in sorted({*holdings, *words}):
-            whole = legs_of(kind, self._stays_of(holdings[id]), words[id])
+            whole = legs_of(kind, _stays_of(stays, holdings[id]), words[id])
             cut = (clipped(leg, self._start_s, self._end_s) for leg in outside(whole, away.get(id, [])))
             found[id] = [leg for leg in cut if leg.from_s < leg.until_s]
         return found
 
-    def _stays_of(self, holdings: Sequence[Holding]) -> Iterator[tuple[Leg, Holding]]:
-        for held in holdings:
-            for stay in stays_within(self._stays[held.tag_id], held.from_s, held.until_s):
-                yield stay, held
+    def _with_rests(self, holdings: Mapping[int, list[Holding]]) -> _StaysByTag:
+        """Equipment stays where its tag fell asleep, until that is next heard."""
+        tag_ids = {held.tag_id for own in holdings.values() for held in own}
+        later = Stay.objects.filter(tag=OuterRef("tag"), entered_s__gt=OuterRef("entered_s"))
+        rests = Stay.objects.filter(tag__in=tag_ids, ended_asleep=True).annotate(
+            woke_s=Subquery(later.order_by("entered_s").values("entered_s")[:1])
+        )
+        by_start = {tag_id: {stay.from_s: stay for stay in self._stays[tag_id]} for tag_id in tag_ids}
+        for row in _as_legs(self._touching(rests, "entered_s", "woke_s"), until="woke_s"):
+            rest = _leg(*row)
+            by_start[rest.tag_id or ""][rest.from_s] = rest
+        return {tag_id: [own[from_s] for from_s in sorted(own)] for tag_id, own in by_start.items()}
 
     def _words(self, kind: Kind, holders: QuerySet[Any]) -> Mapping[int, list[StatedPlace]]:
         earlier = newest_words(kind, holders, StatedPlace.objects.filter(at_s__lt=self._start_s))
@@ -79,15 +90,21 @@ class History:
         return rows.filter(not_over, LessThan(F(from_column) + 0.0, self._end_s))
 
 
+def _stays_of(stays: _StaysByTag, holdings: Sequence[Holding]) -> Iterator[tuple[Leg, Holding]]:
+    for held in holdings:
+        for stay in stays_within(stays[held.tag_id], held.from_s, held.until_s):
+            yield stay, held
+
+
 def _away(patients: QuerySet[Patient]) -> Mapping[int, list[Span]]:
     """By patient: the times after a discharge, when no word about them holds."""
     spans = defaultdict(list)
     absences = Absence.objects.filter(patient__in=patients).order_by("discharged_s")
     for id, left_s, back_s in absences.values_list("patient", "discharged_s", "readmitted_s"):
         spans[id].append((left_s, back_s))
-    for id, left_s in patients.values_list("id", "discharged_s"):
-        if left_s is not None:
-            spans[id].append((left_s, math.inf))
+    for id, discharged_s in patients.values_list("id", "discharged_s"):
+        if discharged_s is not None:
+            spans[id].append((discharged_s, math.inf))
     return spans
 
 
@@ -113,9 +130,9 @@ def _holdings(holder: str, rows: QuerySet[TagHolding]) -> Mapping[int, list[Hold
     return found
 
 
-def _as_legs(stays: QuerySet[Stay]) -> Any:
+def _as_legs(stays: QuerySet[Stay], until: str = "left_s") -> Any:
     by_gps = Exists(Waypoint.objects.filter(tag=OuterRef("tag"), at_s=OuterRef("entered_s")))
-    return stays.values_list("tag", "zone", "zone_name", "entered_s", "left_s", by_gps)
+    return stays.values_list("tag", "zone", "zone_name", "entered_s", until, by_gps)
 
 
 def _leg(

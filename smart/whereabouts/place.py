@@ -47,6 +47,7 @@ class HeldTag(NamedTuple):
     tag: Tag
     held_since_s: float
     in_zone_since_s: float | None
+    slept_on: bool
 
     def is_heard_after(self, at_s: float) -> bool:
         """What was heard before its holder had it says nothing of them."""
@@ -72,7 +73,7 @@ def lapses_s(kind: Kind, word: StatedPlace) -> float:
 def _by_tag(kind: Kind, held: HeldTag, ground: Ground) -> Place | None:
     tag = held.tag
     # Equipment sleeps on its wall for weeks, and its tag would wake if it were moved.
-    is_put_away = kind == "equipment" and tag.state == states.LOST and tag.lost_asleep
+    is_put_away = kind == "equipment" and tag.state == states.LOST and held.slept_on
     is_current = tag.state != states.LOST or is_put_away
     if (tag.zone_id is None and tag.point is None) or not (is_current or held.is_heard_after(0)):
         return None

@@ -26,6 +26,10 @@ def present_plan() -> dict[str, Any] | None:
     return plan
 
 
+def newest_version() -> PlanVersion | None:
+    return PlanVersion.objects.order_by("from_s", "id").last()
+
+
 def keep_version() -> None:
     """Call it in the transaction that has changed the plan."""
     plan, now_s = present_plan(), clock.now_s()

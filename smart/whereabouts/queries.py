@@ -11,7 +11,7 @@ from smart.staff.models import Caregiver
 from smart.whereabouts.models import StatedPlace, TagHolding
 from smart.whereabouts.place import HeldTag, Kind, Place, place_of
 from tracking.ground import Ground
-from tracking.models import Equipment, Stay
+from tracking.models import Equipment, Stay, Tag
 
 
 def places_of(kind: Kind, ids: Collection[int]) -> dict[int, Place]:
@@ -50,12 +50,12 @@ def newest_words(
 def held_tags(kind: Kind, ids: Collection[int]) -> dict[int, HeldTag]:
     if kind == "patient":
         worn = _with_tag(Wearing.objects.filter(patient__in=ids, ended_s=None), "pack__tag")
-        return {
-            each.patient_id: HeldTag(each.pack.tag, max(each.started_s, each.fitted_s or 0), each.entered_s)
-            for each in worn
-        }
-    holders = _with_tag(present(kind).filter(id__in=ids), "tag")
-    return {each.id: HeldTag(each.tag, each.fitted_s or 0, each.entered_s) for each in holders}
+        return {each.patient_id: _held(each.pack.tag, each, each.started_s) for each in worn}
+    return {each.id: _held(each.tag, each) for each in _with_tag(present(kind).filter(id__in=ids), "tag")}
+
+
+def _held(tag: Tag, row: Any, worn_since_s: float = 0.0) -> HeldTag:
+    return HeldTag(tag, max(worn_since_s, row.fitted_s or 0.0), row.entered_s, bool(row.ended_asleep))
 
 
 def _with_tag(rows: QuerySet[Any], tag: str) -> QuerySet[Any]:
@@ -67,5 +67,6 @@ def _with_tag(rows: QuerySet[Any], tag: str) -> QuerySet[Any]:
         .annotate(
             fitted_s=Subquery(holding.values("started_s")[:1]),
             entered_s=Subquery(stay.values("entered_s")[:1]),
+            ended_asleep=Subquery(stay.values("ended_asleep")[:1]),
         )
     )

@@ -94,7 +94,7 @@ def test_a_caregiver_without_a_tag_is_called_from_where_they_say_for_half_an_hou
     tag = api_as(nurse)("post", "/me/place", {"zone": "hall"}).json()
     assert (tag["zone"], tag["source"]) == ("hall", "stated")
     assert cast.ringing(cast.raise_alarm(cast.patient("waiting"), "spo2_low")) == ["untagged"]
-    tracking.sweep(cast.now_s + 1801)
+    cast.now_s += 1801
     assert api("get", f"/tags/{tag['id']}").json()["zone"] is None
 
 

@@ -3,7 +3,7 @@
 import { clockTime, duration } from "../lib/format.js";
 import { store } from "../live/store.js";
 import { caregiverName } from "../ward/alarms.js";
-import { placeOf } from "../ward/places.js";
+import { whereInWords, whereIs } from "../ward/whereabouts.js";
 
 const ANSWERS = {
   unavailable: "unavailable",
@@ -29,8 +29,8 @@ function cameBack({ came_back: back }) {
 function onTheWay(alarm) {
   if (alarm.state !== "accepted" || alarm.patient === null) return "";
   const owner = store.all("caregivers").find((caregiver) => caregiver.username === alarm.assigned_to);
-  const [here, there] = [owner?.tag, store.get("patients", alarm.patient)?.tag].map((id) => store.get("tags", id)?.zone);
-  const place = placeOf(owner?.tag);
+  const [here, there] = [whereIs("caregiver", owner?.id)?.zone, whereIs("patient", alarm.patient)?.zone];
+  const place = whereInWords("caregiver", owner?.id);
   return here && here === there && !store.cutOff ? `In the patient's area: ${place}` : `On the way. Now: ${place}`;
 }
 

@@ -1,7 +1,7 @@
 import { api } from "../lib/api.js";
 import { joined } from "../lib/format.js";
 import { store } from "../live/store.js";
-import { placeOf } from "../ward/places.js";
+import { whereInWords } from "../ward/whereabouts.js";
 
 const ASK_EVERY_S = 5;
 
@@ -12,22 +12,24 @@ export class DefibrillatorFinder {
   #hasFailed = false;
 
   describe(patient) {
-    const all = store.all("equipment").filter(({ kind }) => kind.toLowerCase() === "defibrillator");
+    const all = store.all("equipment").filter(({ defibrillator }) => defibrillator);
     if (all.length === 0) return "No defibrillator is listed in Set-up";
     if (all.every((piece) => piece.in_use)) return "Every defibrillator is in use";
-    if (!store.cutOff && Math.abs(store.nowS - this.#askedS) > ASK_EVERY_S) this.#ask(patient.tag);
+    if (!store.cutOff && Math.abs(store.nowS - this.#askedS) > ASK_EVERY_S) this.#ask(patient.id);
     if (this.#hasFailed) return "Nearest defibrillator: unknown";
     const piece = store.get("equipment", this.#answer?.equipment?.id);
     if (!this.#answer || piece?.in_use) return "Looking for the nearest defibrillator…";
     if (!piece) return "No free defibrillator can be located";
     const metres = this.#answer.distance_m;
-    const where = joined(piece.name, placeOf(piece.tag), metres >= 1 && `${Math.round(metres)}\u00a0m`);
-    return `${metres === null ? "A" : "Nearest"} free defibrillator: ${where}`;
+    const where = joined(piece.name, whereInWords("equipment", piece.id), metres >= 1 && `${Math.round(metres)}\u00a0m`);
+    const [other] = this.#answer.may_be_nearer;
+    const doubt = other ? `. May be nearer: ${joined(other.name, whereInWords("equipment", other.id))}` : "";
+    return `${metres === null ? "A" : "Nearest"} free defibrillator: ${where}${doubt}`;
   }
 
-  async #ask(tagId) {
+  async #ask(patientId) {
     this.#askedS = store.nowS;
-    this.#answer = await api("GET", `/equipment/nearest${tagId ? `?tag=${encodeURIComponent(tagId)}` : ""}`).catch(() => null);
+    this.#answer = await api("GET", `/equipment/nearest?patient=${patientId}`).catch(() => null);
     this.#hasFailed = this.#answer === null;
     store.changed();
   }

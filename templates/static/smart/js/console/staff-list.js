@@ -1,7 +1,7 @@
 import { clone, fields, fill, setBadge, show, syncList } from "../lib/dom.js";
 import { joined, naturalOrder, words } from "../lib/format.js";
 import { LiveElement, store } from "../live/store.js";
-import { placeOf } from "../ward/places.js";
+import { whereInWords } from "../ward/whereabouts.js";
 
 function phoneBadge(caregiver) {
   if (store.cutOff) return { text: "Unknown" };
@@ -18,7 +18,7 @@ class StaffList extends LiveElement {
     syncList(list, staff, {
       create: () => clone(this.querySelector("template")),
       update: (line, caregiver) => {
-        fill(line, { name: caregiver.name, about: joined(words(caregiver.role), placeOf(caregiver.tag)) });
+        fill(line, { name: caregiver.name, about: joined(words(caregiver.role), whereInWords("caregiver", caregiver.id)) });
         setBadge(fields(line).phone, phoneBadge(caregiver));
       },
     });

@@ -7,7 +7,7 @@ import { connect } from "../live/events.js";
 import { ringOnce } from "../live/speaker.js";
 import { LiveElement, store } from "../live/store.js";
 import { PRIORITY_MARK, alarmsToShow, isUnanswered, openAlarms, toneFor } from "../ward/alarms.js";
-import { placeOf } from "../ward/places.js";
+import { patientPlace } from "../ward/places.js";
 import "./link-banner.js";
 
 const TICK_MS = 1000;
@@ -60,7 +60,7 @@ class AlarmBar extends LiveElement {
     fill(this, {
       barLamp: PRIORITY_MARK[worst?.priority],
       barWorst: worst ? joined(worst.title, patient?.name, worst.state === "closed" && "closed, but it goes on") : store.link === "live" ? calm : "Alarms unknown",
-      barWhere: patient && placeOf(patient.tag),
+      barWhere: patient && patientPlace(patient),
       barCount: alarms.length ? `${counted(alarms.length, "alarm")}, ${unanswered.length || "none"} unanswered` : "",
     });
     show(parts.barLamp, worst);

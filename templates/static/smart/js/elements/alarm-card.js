@@ -6,7 +6,7 @@ import { patientLink } from "../lib/route.js";
 import { store } from "../live/store.js";
 import { notesOf, reasonOf, valuesOf } from "../ward/alarm-words.js";
 import { PRIORITY_MARK, alarmMarks, handling, isUnanswered } from "../ward/alarms.js";
-import { placeOf } from "../ward/places.js";
+import { patientPlace } from "../ward/places.js";
 import { showGroup } from "./alarm-group.js";
 import { showSteps } from "./step-list.js";
 
@@ -19,7 +19,7 @@ export function showAlarm(card, alarm, { patientPage = "" } = {}) {
     title: members.length ? `${alarm.title} at ${clockMinute(alarm.raised)}` : alarm.title,
     age: duration(store.nowS - alarm.raised),
     who: patient?.name ?? (members.length ? "" : "System"),
-    where: patient && placeOf(patient.tag),
+    where: patient && patientPlace(patient),
     values: valuesOf(alarm),
     reason: reasonOf(alarm),
     handling: handling(alarm),

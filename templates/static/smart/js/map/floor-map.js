@@ -1,20 +1,22 @@
 /* global L */
-import { clone, fields, setAttribute, show } from "../lib/dom.js";
+import { clone, fields, fill, setAttribute, show } from "../lib/dom.js";
 import { LiveElement, store } from "../live/store.js";
+import { largestFirst } from "../plan/nesting.js";
+import { siteExtent } from "./crowd.js";
 import { Ground } from "./ground.js";
 import { OPEN_GROUND_CELL, Seating, captionPlace, spreadOut } from "./layout.js";
 import { createMap, fitPoints, imageCorners, label, pin, toLatLng, zoneClass } from "./leaflet.js";
 import { describe, resize } from "./marker.js";
 import { occupants } from "./occupants.js";
+import { sketchWarning } from "./sketches.js";
 
 const AROUND_SOUGHT_M = { indoors: 24, outdoors: 80 };
-// One wild fix, or an ambulance on its way, must not shrink the site to a dot.
-const FARTHEST_FITTED_M = 400;
 
 /** The site and who is on it. With `compact` it keeps still, and shows the surroundings of those sought. */
 class FloorMap extends LiveElement {
   /** Gives everyone to show. A replay puts its own in place of the live ones. */
   occupants = () => occupants(this.getAttribute("patient-page") ?? "");
+  plan = () => store.get("site", "plan");
   /** Ids of occupants, to be ringed. */
   sought = [];
   #map;
@@ -62,8 +64,11 @@ class FloorMap extends LiveElement {
   }
 
   render() {
-    const { floor, noSite, showAll } = fields(this);
-    const plan = store.get("site", "plan");
+    const { floor, noSite, showAll, sketches } = fields(this);
+    const plan = this.plan();
+    const warning = plan && plan === store.get("site", "plan") && !this.hasAttribute("compact") ? sketchWarning(plan) : "";
+    fill(this, { sketchWarning: warning });
+    show(sketches, warning);
     show(noSite, store.loaded && !plan);
     show(floor, plan);
     if (!plan || floor.clientHeight === 0) return;
@@ -80,9 +85,9 @@ class FloorMap extends LiveElement {
     this.#ground.show(plan);
     this.#zoneLayer.clearLayers();
     this.#rooms.clear();
-    for (const zone of plan.zones) {
+    for (const zone of largestFirst(plan.zones)) {
       const corners = zone.polygon.map(toLatLng);
-      const caption = label("zone-name", zone.name);
+      const caption = label("zone-name", zone.sketch ? `${zone.name} (sketch)` : zone.name);
       setAttribute(caption, "data-exit", zone.exit);
       const captionPin = pin(caption, { zIndexOffset: -10_000 }).setLatLng(corners[0]).addTo(this.#zoneLayer);
       L.polygon(corners, { className: zoneClass(zone), interactive: false }).addTo(this.#zoneLayer);
@@ -95,8 +100,8 @@ class FloorMap extends LiveElement {
     if (!this.#followsAll) return false;
     const { zones, image, outdoors } = this.#plan;
     const around = this.hasAttribute("compact") && this.#placed.find(({ id }) => id === this.sought[0]);
-    const spots = this.#placed.map(({ point }) => point).filter((point) => point && Math.hypot(...point) < FARTHEST_FITTED_M);
-    const fixed = [...zones.flatMap((zone) => zone.polygon), ...(image && zones.length === 0 ? imageCorners(image) : [])];
+    const { corners, spots } = siteExtent(zones, this.#placed);
+    const fixed = [...corners, ...(image && zones.length === 0 ? imageCorners(image) : [])];
     const subject = around ? `${around.zone} ${around.point}` : "all";
     const view = this.#map.getBounds();
     if (subject === this.#fittedTo && (around || spots.every((spot) => view.contains(toLatLng(spot))))) return false;

@@ -5,7 +5,7 @@ import { clone, fields, fill, setAttribute, show, syncList } from "../lib/dom.js
 import { counted, joined } from "../lib/format.js";
 import { matcher } from "../lib/search.js";
 import { LiveElement, store } from "../live/store.js";
-import { placeOf } from "../ward/places.js";
+import { whereInWords } from "../ward/whereabouts.js";
 import { occupants } from "./occupants.js";
 
 const MOST_FOUND = 8;
@@ -60,7 +60,7 @@ class MapLists extends LiveElement {
     const more = found.length > MOST_FOUND ? `${found.length - MOST_FOUND} more. Type more of the name.` : "";
     fill(this, {
       foundNote: matches && found.length === 0 ? "Nobody matches." : more,
-      nearest: sought?.kind === "patient" ? this.#finder.describe({ tag: sought.tagId }) : "",
+      nearest: sought?.kind === "patient" ? this.#finder.describe({ id: sought.recordId }) : "",
     });
     syncList(parts.found, found.slice(0, MOST_FOUND), {
       create: ({ id }) => {
@@ -78,7 +78,7 @@ class MapLists extends LiveElement {
 
   #showDefibrillators() {
     const { defibrillators: list } = fields(this);
-    const pieces = store.all("equipment").filter(({ kind }) => kind === "defibrillator");
+    const pieces = store.all("equipment").filter(({ defibrillator }) => defibrillator);
     show(list.parentElement, pieces.length > 0);
     syncList(list, pieces, {
       create: ({ id }) => {
@@ -86,8 +86,8 @@ class MapLists extends LiveElement {
         onPress(fields(line).toggle, () => api("PATCH", `/equipment/${id}`, { in_use: !store.get("equipment", id).in_use }));
         return line;
       },
-      update: (line, { name, tag, in_use: inUse }) =>
-        fill(line, { name, about: joined(inUse ? "In use" : "Free", placeOf(tag)), toggle: inUse ? "Mark free" : "Mark in use" }),
+      update: (line, { id, name, in_use: inUse }) =>
+        fill(line, { name, about: joined(inUse ? "In use" : "Free", whereInWords("equipment", id)), toggle: inUse ? "Mark free" : "Mark in use" }),
     });
   }
 }

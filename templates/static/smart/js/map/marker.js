@@ -2,7 +2,7 @@ import { fields, fill, setAttribute, show } from "../lib/dom.js";
 import { joined } from "../lib/format.js";
 import { PRIORITY_MARK, isUnanswered } from "../ward/alarms.js";
 
-const STATE_MARKS = { sleepy: "z", asleep: "zz", lost: "?" };
+const STATE_MARKS = { sleepy: "z", asleep: "zz", lost: "?", stated: "“" };
 const KIND_MARKS = { caregiver: "+", equipment: "E", detector: "✕" };
 
 // Not initials: a marker that reads "VT" or "AF" would be taken for a rhythm.

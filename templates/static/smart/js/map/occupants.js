@@ -3,22 +3,22 @@ import { patientLink } from "../lib/route.js";
 import { store } from "../live/store.js";
 import { alarmsByPatient } from "../ward/alarms.js";
 import { detectorHeard } from "../ward/devices.js";
-import { patientPlace, placeOf, zoneName, zones } from "../ward/places.js";
+import { zoneName } from "../ward/places.js";
+import { placeInWords, whereIs } from "../ward/whereabouts.js";
 
 function tagged(kind, { id, name, tag: tagId }) {
-  const tag = store.get("tags", tagId);
-  const point = Number.isFinite(tag?.x) ? [tag.x, tag.y] : null;
-  return { id: `${kind}:${id}`, kind, name, tagId, state: tag?.state, zone: tag?.zone ?? tag?.last_zone, point, place: tagId ? placeOf(tagId) : "No tag" };
+  const where = whereIs(kind, id);
+  const point = Number.isFinite(where?.x) ? [where.x, where.y] : null;
+  const state = where && (!where.current ? "lost" : where.source === "stated" ? "stated" : where.asleep ? "asleep" : store.get("tags", tagId)?.state);
+  return { id: `${kind}:${id}`, kind, name, recordId: id, state, zone: where?.last_zone, point, place: where || tagId ? placeInWords(where) : "No tag" };
 }
 
 function patients(patientPage) {
   const alarms = alarmsByPatient();
   return store.all("patients").map((patient) => {
     const casualty = store.get("casualties", patient.id);
-    const statedZone = !patient.tag && zones().find((zone) => zone.name === casualty?.stated_area);
     return {
       ...tagged("patient", patient),
-      ...(statedZone && { zone: statedZone.id, place: patientPlace(patient) }),
       role: casualty ? `Triage: ${casualty.colour ?? "none"}` : "Patient",
       number: casualty?.number ?? patient.pack,
       colour: casualty?.colour,
@@ -30,7 +30,7 @@ function patients(patientPage) {
 
 /** Everyone and everything that belongs on the map. `zone` and `point` are the last known, even for a lost tag. */
 export function occupants(patientPage = "") {
-  const staff = store.all("caregivers").filter((each) => each.on_shift || (store.get("tags", each.tag)?.state ?? "lost") !== "lost");
+  const staff = store.all("caregivers").filter((each) => each.on_shift || whereIs("caregiver", each.id)?.current);
   const quiet = store.all("detectors").filter((detector) => detector.silent && detector.zone !== null);
   return [
     ...patients(patientPage),

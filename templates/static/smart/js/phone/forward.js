@@ -3,7 +3,7 @@ import { api } from "../lib/api.js";
 import { fields, fill, setText, show, syncList } from "../lib/dom.js";
 import { joined, naturalOrder, words } from "../lib/format.js";
 import { store } from "../live/store.js";
-import { placeOf } from "../ward/places.js";
+import { whereInWords } from "../ward/whereabouts.js";
 
 /** Make the card's forward button open and shut its list of colleagues. */
 export function offerForward(card) {
@@ -27,6 +27,6 @@ export function showColleagues(card, alarm) {
       onPress(button, () => api("POST", `/alarms/${alarm.id}/forward`, { caregiver: id }));
       return button;
     },
-    update: (button, one) => setText(button, joined(one.name, words(one.role), placeOf(one.tag))),
+    update: (button, one) => setText(button, joined(one.name, words(one.role), whereInWords("caregiver", one.id))),
   });
 }

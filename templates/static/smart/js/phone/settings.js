@@ -6,7 +6,8 @@ import { fields, fill, setAttribute, setText, show, syncList } from "../lib/dom.
 import { Remembered } from "../lib/remembered.js";
 import { sound } from "../lib/sound.js";
 import { LiveElement, store } from "../live/store.js";
-import { placeOf, zones } from "../ward/places.js";
+import { zones } from "../ward/places.js";
+import { whereInWords, whereIs } from "../ward/whereabouts.js";
 import { gps } from "./gps.js";
 import { heldAlarms, isHelping } from "./my-alarms.js";
 import { canPush, pushInWords, readPush, switchPush } from "./push.js";
@@ -47,7 +48,7 @@ class PhoneSettings extends LiveElement {
     this.#wasShown = !this.hidden;
     if (this.hidden) return;
     fill(this, {
-      place: placeOf(store.me?.tag),
+      place: whereInWords("caregiver", store.me?.id),
       gpsFault: gps.isWanted.value ? gps.fault : "",
       pushState: pushInWords(this.#push),
       push: this.#push?.on ? "Turn notifications off" : "Turn notifications on",
@@ -64,7 +65,7 @@ class PhoneSettings extends LiveElement {
       },
       update(button, { id, name }) {
         setText(button, name);
-        setAttribute(button, "aria-pressed", String(store.get("tags", store.me?.tag)?.zone === id));
+        setAttribute(button, "aria-pressed", String(whereIs("caregiver", store.me?.id)?.zone === id));
       },
     });
   }

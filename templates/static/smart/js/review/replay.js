@@ -4,9 +4,11 @@ import { clone, fields, fill, setAttribute, setText, show, syncList } from "../l
 import { UNKNOWN, clockTime } from "../lib/format.js";
 import { chartLink } from "../lib/route.js";
 import { shape } from "../lib/svg.js";
+import { store } from "../live/store.js";
 import "../map/floor-map.js";
 import { PRIORITY_MARK } from "../ward/alarms.js";
-import { alarmsAt, occupantsAt } from "./moment.js";
+import { occupantsAt, planAt } from "./moment.js";
+import { alarmsAt } from "./past-alarms.js";
 import { PastVitals } from "./past-vitals.js";
 
 const FRAME_MS = 250;
@@ -24,6 +26,7 @@ class PeriodReplay extends HTMLElement {
     const { slider, play, earlier, later } = fields(this);
     const raisedS = () => this.#replay?.alarms.map(({ raised }) => Math.ceil(raised)) ?? [];
     this.querySelector("floor-map").occupants = () => this.#occupants;
+    this.querySelector("floor-map").plan = () => (this.#replay ? planAt(this.#replay, this.#atS) : store.get("site", "plan"));
     slider.addEventListener("input", () => this.#goTo(slider.valueAsNumber));
     play.addEventListener("click", () => this.#play(this.#timer === null));
     earlier.addEventListener("click", () => this.#goTo(raisedS().findLast((atS) => atS < this.#atS)));
@@ -81,9 +84,9 @@ class PeriodReplay extends HTMLElement {
     this.querySelector("floor-map").render();
   }
 
-  #showAlarm(card, { patient, title, priority, reason, steps }) {
+  #showAlarm(card, { patient, title, priority, reason, standing, steps }) {
     const who = this.#replay.people.find(({ kind, id }) => kind === "patient" && id === patient)?.name ?? "System";
-    fill(card, { lamp: PRIORITY_MARK[priority], title, who, reason });
+    fill(card, { lamp: PRIORITY_MARK[priority], title, who, reason, standing });
     setAttribute(card, "data-priority", priority);
     syncList(fields(card).steps, steps.filter(({ at }) => at <= this.#atS + 1), {
       key: (step) => steps.indexOf(step),

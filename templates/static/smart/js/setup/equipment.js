@@ -1,6 +1,8 @@
 import { api } from "../lib/api.js";
 import { words } from "../lib/format.js";
 import { store } from "../live/store.js";
+import { whereInWords, whereIs } from "../ward/whereabouts.js";
+import { syncZoneOptions } from "../ward/zone-options.js";
 import { tagBadges, tagColumn } from "./devices.js";
 import { RecordList } from "./record-list.js";
 
@@ -11,12 +13,18 @@ class Equipment extends RecordList {
   rows() {
     return store.all("equipment").map((piece) => ({
       id: piece.id,
-      record: piece,
+      record: { ...piece, zone: whereIs("equipment", piece.id)?.source === "stated" ? whereIs("equipment", piece.id).zone : null },
       name: piece.name,
       about: words(piece.kind),
       ...tagColumn(piece.tag),
+      more: whereInWords("equipment", piece.id),
       badges: [piece.in_use ? { text: "In use" } : { text: "Free", tone: "good" }, ...tagBadges(piece.tag)],
     }));
+  }
+
+  render() {
+    for (const select of this.querySelectorAll("[name=zone]")) syncZoneOptions(select, "Wherever its tag is");
+    super.render();
   }
 
   actions() {
