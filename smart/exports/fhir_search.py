@@ -12,6 +12,7 @@ from smart.chart import trends
 from smart.core import clock
 from smart.core.errors import NotFound, Refused
 from smart.exports import fhir
+from smart.incidents.queries import visits
 from smart.packs.models import Pack
 from smart.patients.models import Patient
 
@@ -76,9 +77,7 @@ def search(
     if kind == "Observation":
         found = sorted(_readings(parameters), key=lambda each: each[2], reverse=newest_first)
         return len(found), [_observation(*each) for each in found[offset : offset + count]]
-    rows: QuerySet[Any] = (
-        Pack.with_retired.all() if kind == "Device" else Patient.objects.filter(casualty__merged_into=None)
-    )
+    rows: QuerySet[Any] = Pack.with_retired.all() if kind == "Device" else visits()
     for name, values in parameters.items():
         to_filter = _FILTERS.get(name) or _FILTERS[f"{kind}.{name}"]
         for value in values:

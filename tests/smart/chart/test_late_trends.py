@@ -5,7 +5,7 @@ import random
 import pytest
 
 from smart.alarms.models import Alarm
-from smart.care import erasing, incidents, merging, patients
+from smart.care import erasing, incidents, merging, patients, unmerging
 from smart.chart import trends
 from smart.chart.extremes import extremes_of
 from smart.machine import disk
@@ -113,7 +113,7 @@ def test_a_worker_forgets_those_who_have_left(cast, packs, patient, feed, lost):
     assert [each.roster.wearers for each in packs._servers.values() if each.roster.wearers] == []
 
 
-def test_merged_records_share_a_trend_and_get_each_others_backlogs(cast, packs):
+def test_merged_records_share_a_trend_until_the_merge_is_undone(cast, api, packs):
     incidents.start_incident("Simulated crash", "keep", administrator=True, actor="test")
     first, start_s = cast.patient(), cast.now_s
     cast.now_s += 20
@@ -127,6 +127,12 @@ def test_merged_records_share_a_trend_and_get_each_others_backlogs(cast, packs):
     packs.deliver(kept, start_s + 10, spo2=72)
     assert list(filter(None, trend(kept, start_s, 600).spo2)) == [95, 72, 99]
     assert set(trend(first, start_s, 600).spo2) == {None}
+    assert api.client.get("/fhir/Patient").json()["total"] == 1
+    unmerging.unmerge(kept.id, actor="test")
+    assert [list(filter(None, trend(each, start_s, 600).spo2)) for each in (first, second)] == [
+        [95, 72],
+        [99],
+    ]
 
 
 @pytest.mark.parametrize("steps", [0, 2, 4])

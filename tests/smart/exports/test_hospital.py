@@ -152,3 +152,18 @@ def test_fhir_reads_and_searches(api, patient, cast):
 def test_a_bad_request_gets_an_outcome(api, query, status):
     answer = api.client.get(f"/fhir/{query}")
     assert (answer.status_code, valid(answer)["resourceType"]) == (status, "OperationOutcome")
+
+
+def test_an_alarm_that_came_back_is_marked_for_each_of_its_episodes(api, cast, tmp_path):
+    pack = cast.pack()
+    patient, feed = cast.patient(pack=pack), Feed(cast, pack)
+    for _ in range(2):
+        feed.play(2, rhythm="sinus")
+        cast.raise_alarm(patient, "vfib")
+        feed.play(3, rhythm="sinus")
+        cast.clear_alarm(patient, "vfib")
+    assert patient.alarms.count() == 1
+    (tmp_path / "visit.edf").write_bytes(api("get", f"/patients/{patient.id}/export?format=edf").content)
+    with pyedflib.EdfReader(str(tmp_path / "visit.edf")) as edf:
+        marks = list(zip(*edf.readAnnotations(), strict=True))
+    assert [(at_s, for_s) for at_s, for_s, text in marks if text.startswith("Alarm")] == [(2, 3), (7, 3)]
