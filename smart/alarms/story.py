@@ -8,9 +8,11 @@ from django.db.models import QuerySet
 
 from smart.alarms.models import Alarm, Step
 from smart.alarms.states import State, StepKind
+from smart.core.actors import SYSTEM
 
 ONSETS = (StepKind.RAISED, StepKind.RETURNED)
 ENDS = (StepKind.ENDED, StepKind.STOPPED)
+ANSWERS = (StepKind.TOOK, StepKind.JOINED, StepKind.CLOSED)
 # The others only tell whose phone rang.
 MILESTONES = (
     *(*ONSETS, *ENDS, StepKind.WORSENED, StepKind.REPEATED, StepKind.FORWARDED),
@@ -91,6 +93,15 @@ def phases(steps: Sequence[Step]) -> list[Phase]:
                 found.pop()
             found.append(replace(phase, from_s=max(last.from_s, step.at_s)))
     return found
+
+
+def is_answered(steps: Iterable[Step]) -> bool:
+    """Whether somebody took it, went to help, or closed it on purpose while it was open."""
+    return any(
+        step.by != SYSTEM and not (step.facts.get("at_discharge") or step.facts.get("afterwards"))
+        for step in steps
+        if step.kind in ANSWERS
+    )
 
 
 def wait_for_response_s(steps: Sequence[Step]) -> float | None:

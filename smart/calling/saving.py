@@ -37,6 +37,7 @@ def save(before: ward.Ward, decision: Decision) -> dict[int, int]:
     groups = {stored_ids.get(each.group_id, each.group_id) for each in told if each.group_id}
     retold = {step.alarm_id for step in steps}
     announce("alarms", *groups | retold | {stored_ids[each.id] for each in told})
+    announce("unended_alarms", *(stored_ids[each.id] for each in told if _is_or_was_unended(before, each)))
     # A page hears of no closed alarm, and reads its patient's past alarms again when it hears of the patient.
     unheard = [each for each in told if each.id not in before.alarms or before.alarms[each.id].closed_s]
     announce("patients", *{each.patient_id for each in unheard if each.patient_id})

@@ -73,15 +73,9 @@ def _standing(alarm: Alarm, steps: list[Step]) -> str:
         words.append("Not seen to end.")
     if alarm.state != State.CLOSED:
         words.append("Still open.")
-    if alarm.round > 0 and not any(_is_an_answer(step) for step in steps):
+    if alarm.round > 0 and not story.is_answered(steps):
         words.append("Nobody took it.")
     return " ".join(words)
-
-
-def _is_an_answer(step: Step) -> bool:
-    """Somebody who closes an alarm at the console has dealt with it too."""
-    is_own_close = not (step.by == SYSTEM or step.facts.get("at_discharge") or step.facts.get("afterwards"))
-    return step.kind in (StepKind.TOOK, StepKind.JOINED) or (step.kind == StepKind.CLOSED and is_own_close)
 
 
 def _shortened(steps: list[Step]) -> list[Line]:

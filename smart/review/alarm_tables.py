@@ -23,7 +23,7 @@ _COLUMNS = (
     *("responded_s", "state", "round", "closed_by", "outcome"),
 )
 _OUTCOMES = ["Alarms", "True", "False", "Not judged"]
-_NEVER_TAKEN = ["Closed by hand", "Ended unanswered", "Called nobody", "Still open"]
+_NEVER_TAKEN = ["Closed by staff", "Ended unanswered", "Called nobody", "Still open"]
 
 
 def alarm_tables(period: Period, wearings: list[Any], hours: float, zone: tzinfo) -> dict[str, Table]:

@@ -11,15 +11,13 @@ from analysis import repeats
 from smart.alarms import relatives, story, strips
 from smart.alarms.kinds import GROUP_KINDS, KINDS, VITAL_SIGN_OF_KIND, Priority
 from smart.alarms.models import Alarm, Call, OverruledAlarm, Step, Strip
-from smart.alarms.states import Result, StepKind
+from smart.alarms.states import Result
 from smart.core import site_settings
 from smart.core.actors import SYSTEM
 from smart.core.rows import values_in_one_fetch
 from smart.core.site_settings import SiteSettings
 from smart.shown.steps import StepOut, show_steps
 from smart.shown.waveforms import EcgSegment, PlethSegment, show_segments
-
-_ANSWERS = (StepKind.TOOK, StepKind.JOINED, StepKind.CLOSED)
 
 
 class CallOut(BaseModel):
@@ -106,6 +104,7 @@ class AlarmOut(BaseModel):
     closed_by: str
     outcome: str | None
     note: str
+    answered: bool
     answers: list[StepOut]
     strips: list[StripMoment]
 
@@ -128,7 +127,7 @@ def show_alarms(alarms: Iterable[Alarm]) -> list[AlarmOut]:
         calls[call.alarm_id].append(call)
     moments = _strip_moments("alarm_id", [alarm.id for alarm in alarms])
     cover_ids = _cover_ids(alarms, rules)
-    answers = story.steps_by_alarm([alarm.id for alarm in alarms], of_kinds=_ANSWERS)
+    answers = story.steps_by_alarm([alarm.id for alarm in alarms], of_kinds=story.ANSWERS)
     return [
         _show(each, calls[each.id], answers[each.id], rules, moments[each.id], cover_ids.get(each.id))
         for each in alarms
@@ -254,6 +253,7 @@ def _show(
         calls_again=alarm.due_s if is_quiet and (alarm.cleared_s is None or alarm.latches) else None,
         qualified_roles=list(alarm.qualified_roles(rules)),
         closed=alarm.closed_s,
+        answered=story.is_answered(answers),
         answers=show_steps(step for step in answers if step.by != SYSTEM),
         strips=moments,
     )

@@ -30,7 +30,7 @@ def test_a_card_shows_the_present_and_a_note_outlives_its_alarm(central, visit):
     button(past, "Give outcome").click()
     past.get_by_label("True").check()
     button(past, "Save").click()
-    expect(past).to_contain_text("True alarm")
+    expect(past).to_contain_text("Ended by itself, unanswered · True alarm")
 
     button(card, "Close alarm").click()
     expect(card).to_have_count(0)

@@ -220,7 +220,7 @@ def test_the_reports_tables_add_up_to_the_list(cast, api, ann):
     }
     listed = api("get", "/alarms").json()["count"]
     assert [totals[name]["Alarms"] for name in ("alarms", "times", "responses")] == [listed] * 3 == [5] * 3
-    fates = ("Taken", "Closed by hand", "Ended unanswered", "Called nobody", "Still open")
+    fates = ("Taken", "Closed by staff", "Ended unanswered", "Called nobody", "Still open")
     assert [totals["responses"][each] for each in fates] == [1] * 5
     assert totals["responses"]["Longest, s"] == 7
     assert ["Pack 1", "Noisy ECG", 1, 2.0] in tables["devices"]["rows"]

@@ -28,6 +28,7 @@ export function offerClose(card, alarmId, outcomeNow = () => null) {
     show(closeForm, isAsking);
     show(actions, !isAsking);
     (isAsking ? closeForm.querySelector(":checked") : close).focus();
+    if (isAsking) closeForm.scrollIntoView({ block: "nearest" });
     store.changed();
   };
   close.addEventListener("click", () => ask(true));

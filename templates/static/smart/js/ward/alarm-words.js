@@ -17,6 +17,7 @@ import { store } from "../live/store.js";
  * @property {number | null} cleared
  * @property {boolean} stopped
  * @property {string | null} outcome
+ * @property {boolean} answered
  * @property {Step[]} answers
  */
 
@@ -38,7 +39,7 @@ export function valuesOf({ patient, measure, worst_text: worst }) {
   const value = measure ? patients[String(patient)]?.[measure] : undefined;
   const present =
     measure && (typeof value === "number" ? PRESENT[measure]?.(value) : "Present value unknown");
-  return joined(present, worst && `Worst ${worst}`);
+  return joined(present, worst && `${worst.endsWith(" s") ? "Longest" : "Worst"} ${worst}`);
 }
 
 /**
@@ -54,12 +55,12 @@ export function reasonOf({ patient, measure, reason, course, count, context }) {
  * How a closed alarm stands.
  * @param {Alarm} alarm
  */
-export function endingOf({ cleared, stopped, round, answers, outcome }) {
+export function endingOf({ cleared, stopped, round, answered, outcome }) {
   const unanswered = round === 0 ? "Called nobody" : "Ended by itself, unanswered";
   return joined(
     cleared === null && "Closed, but it goes on",
     stopped && "Not seen to end",
-    answers.length === 0 && (stopped && round > 0 ? "Nobody took it" : unanswered),
+    !answered && (stopped && round > 0 ? "Nobody took it" : unanswered),
     OUTCOMES[String(outcome)],
   );
 }
