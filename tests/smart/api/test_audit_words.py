@@ -28,6 +28,7 @@ CHANGES = [
         {"administrator": True},
         ["Person: Ann", "Administrator: from no to yes"],
     ),
+    ("patch", "/equipment/{piece}", {"name": "Cart"}, ["Name: from “Trolley” to “Cart”", "Kind: oxygen"]),
     (
         "patch",
         "/settings",
