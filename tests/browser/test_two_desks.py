@@ -142,6 +142,11 @@ def test_what_is_half_typed_waits_for_its_patient_and_goes_with_the_login(centra
     expect(complaint).to_be_hidden()
     button(page, "Edit details").click()
     expect(complaint).to_have_value("")
+    complaint.press_sequentially("No")
+    complaint.press("Escape")
+    link(roster_row(page, "Sim Two"), "Sim Two").click()
+    button(page, "Edit details").click()
+    expect(complaint).to_have_value("")
     link(page, "Enrol a patient").click()
     page.locator("enrol-form").get_by_label("Name").fill("Sim Thr")
 

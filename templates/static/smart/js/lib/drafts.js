@@ -17,7 +17,8 @@ export class Draft {
   /** @param {HTMLFormElement} form */
   constructor(form) {
     this.#form = form;
-    for (const type of ["input", "change"]) form.addEventListener(type, () => this.keep());
+    // Not `change`, which comes as a cancelled form loses the focus, and would keep it after all.
+    form.addEventListener("input", () => this.keep());
     form.addEventListener("reset", () => form.removeAttribute("data-restored"));
   }
 

@@ -41,7 +41,7 @@ export class Edit {
     const read = () => readValues(form);
     const write = (/** @type {Values} */ values) => writeValues(form, values);
     this.#options = { read, write, together: {}, secrets: [], ...options };
-    for (const type of ["input", "change"]) form.addEventListener(type, () => this.keep());
+    form.addEventListener("input", () => this.keep());
   }
 
   /**
