@@ -61,7 +61,7 @@ class Tracks:
     def _trail(self, legs: Sequence[Leg]) -> Trail:
         return Trail(
             track=[(round(leg.from_s, 1), round(leg.until_s, 1), leg.zone_id) for leg in legs],
-            points=[point for leg in legs if leg.source == "gps" for point in self._points(leg)],
+            points=[point for leg in legs if leg.tag_id for point in self._points(leg)],
             stated=[
                 (round(leg.from_s, 1), round(leg.until_s, 1), leg.by or "")
                 for leg in legs
@@ -74,7 +74,9 @@ class Tracks:
         times_s, points = self._waypoints[leg.tag_id]
         origins_s, origins = self._origins
         during = times_s[bisect.bisect_right(times_s, leg.from_s) : bisect.bisect_left(times_s, leg.until_s)]
-        for at_s in sorted({leg.from_s, *during, *(s for s in origins_s if leg.from_s < s < leg.until_s)}):
+        # In a stay that began by a detector, an earlier waypoint is from somewhere else.
+        first_s = leg.from_s if leg.source == "gps" else min(during, default=leg.until_s)
+        for at_s in sorted({s for s in (first_s, *during, *origins_s) if first_s <= s < leg.until_s}):
             if origins and (known := bisect.bisect_right(times_s, at_s)):
                 origin = origins[max(0, bisect.bisect_right(origins_s, at_s) - 1)]
                 x_m, y_m = geo.to_metres(origin, points[known - 1])

@@ -84,20 +84,23 @@ def _follow(topic: str, keys: list[str], **_: Any) -> None:
     if topic == "equipment":
         note_tags("equipment", Equipment.objects.filter(id__in=keys))
     elif topic == "site":
-        old = plans.newest_version()
+        _end_words_in_removed_zones()
         plans.keep_version()
-        if old:
-            _end_words_in_removed_zones(old.plan)
+        # Copying a large picture as well would keep the write lock for twice as long.
+        transaction.on_commit(plans.keep_picture, robust=True)
 
 
-def _end_words_in_removed_zones(old_plan: dict[str, Any]) -> None:
+def _end_words_in_removed_zones() -> None:
     """Their ids may come back for other ground, as each incident has its own "red"."""
-    removed = {zone["id"] for zone in old_plan["zones"]} - Ground().zone_names.keys()
-    for kind in KINDS if removed else ():
-        # When a floor plan that was set aside comes back, its equipment still hangs where it did.
-        if kind != "equipment" or old_plan["outdoors"]:
-            ended = (id for id, word in _standing(kind).items() if word.zone_id in removed)
-            _end_words(kind, dict.fromkeys(ended, clock.now_s()))
+    names = Ground().zone_names
+    for kind in KINDS:
+        stranded = {id: word.zone_id for id, word in _standing(kind).items() if word.zone_id not in names}
+        if stranded and kind == "equipment":
+            # When a floor plan that was set aside comes back, its equipment still hangs where it did.
+            old = plans.newest_version()
+            outdoors = {zone["id"] for zone in old.plan["zones"]} if old and old.plan["outdoors"] else set()
+            stranded = {id: zone_id for id, zone_id in stranded.items() if zone_id in outdoors}
+        _end_words(kind, dict.fromkeys(stranded, clock.now_s()))
 
 
 def _standing(kind: Kind) -> dict[int, StatedPlace]:

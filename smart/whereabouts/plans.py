@@ -38,9 +38,12 @@ def keep_version() -> None:
     # The clock may have been set back, and the newest version must stay the last.
     PlanVersion.objects.filter(from_s__gt=now_s).update(from_s=now_s)
     PlanVersion.objects.create(from_s=now_s, plan=plan)
+
+
+def keep_picture() -> None:
     new = PlanImage.objects.exclude(digest__in=PlanPicture.objects.values("digest"))
     for picture in new.values("digest", "content_type", "data"):
-        PlanPicture.objects.create(**picture)
+        PlanPicture.objects.bulk_create([PlanPicture(**picture)], ignore_conflicts=True)
 
 
 def versions_between(start_s: float, end_s: float) -> list[PlanVersion]:

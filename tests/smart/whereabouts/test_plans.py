@@ -11,19 +11,19 @@ from tracking.models import Site
 STATION_M = 20_000
 
 
-def upload(api, colour):
-    picture = io.BytesIO()
-    Image.new("RGB", (4, 2), colour).save(picture, "PNG")
-    api.client.put("/api/v1/site/image", picture.getvalue(), content_type="image/png")
-    return picture.getvalue()
+def test_a_replay_has_the_plan_and_the_picture_as_they_were(cast, api, django_capture_on_commit_callbacks):
+    def upload(colour):
+        picture = io.BytesIO()
+        Image.new("RGB", (4, 2), colour).save(picture, "PNG")
+        with django_capture_on_commit_callbacks(execute=True):
+            api.client.put("/api/v1/site/image", picture.getvalue(), content_type="image/png")
+        return picture.getvalue()
 
-
-def test_a_replay_has_the_plan_and_the_picture_as_they_were(cast, api):
-    first, start_s = upload(api, "white"), cast.now_s + 1
+    first, start_s = upload("white"), cast.now_s + 1
     pass_time(cast, 100)
     edit_plan(api, "hall", name="Corridor")
     pass_time(cast, 100)
-    upload(api, "grey")
+    upload("grey")
 
     def plans(until_s):
         return api("get", f"/review/replay?start={start_s}&end={start_s + until_s}").json()["plans"]

@@ -3,8 +3,10 @@ import { onPress } from "../lib/actions.js";
 import { api } from "../lib/api.js";
 import { clone, fields, fill, setAttribute, show, syncList } from "../lib/dom.js";
 import { counted, joined } from "../lib/format.js";
+import { exactHits } from "../lib/numbers.js";
 import { matcher } from "../lib/search.js";
 import { LiveElement, store } from "../live/store.js";
+import { numbersOf } from "../ward/finding.js";
 import { whereInWords } from "../ward/whereabouts.js";
 import { occupants } from "./occupants.js";
 
@@ -55,7 +57,11 @@ class MapLists extends LiveElement {
   #showFound(everyone) {
     const parts = fields(this);
     const matches = matcher(parts.search.value);
-    const found = matches ? everyone.filter(({ name, role, number }) => matches(name, role, number)) : [];
+    const exact = exactHits(parts.search.value, store.all("patients"), numbersOf).flatMap(({ person, text }) =>
+      everyone.filter(({ id }) => id === `patient:${person.id}`).map((each) => ({ ...each, role: joined(text, each.role) })),
+    );
+    const others = matches ? everyone.filter(({ id, name, role, number }) => !exact.some((each) => each.id === id) && matches(name, role, number)) : [];
+    const found = [...exact, ...others];
     const sought = found.length === 1 ? found[0] : found.find(({ id }) => id === this.#soughtId);
     const more = found.length > MOST_FOUND ? `${found.length - MOST_FOUND} more. Type more of the name.` : "";
     fill(this, {

@@ -1,3 +1,4 @@
+import { triageColour } from "../field/colours.js";
 import { joined, words } from "../lib/format.js";
 import { patientLink } from "../lib/route.js";
 import { store } from "../live/store.js";
@@ -17,11 +18,12 @@ function patients(patientPage) {
   const alarms = alarmsByPatient();
   return store.all("patients").map((patient) => {
     const casualty = store.get("casualties", patient.id);
+    const colour = triageColour(patient);
     return {
       ...tagged("patient", patient),
-      role: casualty ? `Triage: ${casualty.colour ?? "none"}` : "Patient",
+      role: casualty || colour ? `Triage: ${colour ?? "none"}` : "Patient",
       number: casualty?.number ?? patient.pack,
-      colour: casualty?.colour,
+      colour,
       link: patientPage + patientLink(patient.id),
       alarms: (alarms.get(patient.id) ?? []).filter((alarm) => alarm.state !== "silenced"),
     };
