@@ -1,6 +1,5 @@
 """The printed pages. They open beside the console, because a print dialog stops the page that it covers."""
 
-import math
 from typing import Any
 
 from django.conf import settings
@@ -18,6 +17,7 @@ from smart.core import clock
 from smart.core.changes import audit
 from smart.core.errors import NotFound
 from smart.core.schemas import explain
+from smart.incidents.ages import age_in_words
 from smart.pages.handover_alarms import alarms_to_print, strips_to_print
 from smart.patients.models import Patient
 from smart.patients.queries import get_patient
@@ -97,4 +97,4 @@ def _sheet(request: HttpRequest, patient_id: int, action: str) -> dict[str, Any]
 def _age_in_words(years: float | None, group: str | None) -> str:
     if years is None:
         return f"{group.capitalize()}, age unknown" if group else "Age unknown"
-    return f"{math.floor(12 * years + 0.1)} months" if years < 2 else f"{years:.0f} years"
+    return age_in_words(years)
