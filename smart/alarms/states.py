@@ -69,6 +69,7 @@ class Silence(StrEnum):
     # Standby, or a status of expectant or dead.
     ALL_OFF = "all_off"
     LATE = "late"
+    DISCHARGED = "discharged"
     GROUP = "group"
     RELATIVE = "relative"
 

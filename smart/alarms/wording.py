@@ -22,6 +22,7 @@ _BY_CAUSE: dict[str, str] = {
     Silence.ALARMS_OFF: "Silenced: the patient's alarms were off",
     Silence.ALL_OFF: "Silenced: the patient was on standby, expectant or dead",
     Silence.LATE: "Found in late frames, so nobody was called",
+    Silence.DISCHARGED: "Found in frames that came after the discharge, so nobody was called",
     Silence.GROUP: "Silenced: one alarm called for all that began together",
     Silence.RELATIVE: "Silenced: a related alarm called in its place",
     Recall.NEVER_CLOSED: "Came back, because it had not been closed",

@@ -7,13 +7,13 @@ from pydantic import BaseModel, Field, FiniteFloat, field_validator
 
 from smart.access.calls import actor_of, allow
 from smart.access.rules import Who
+from smart.alarms import story
 from smart.alarms.models import Alarm
 from smart.api.alarms import OrderedPaging
 from smart.chart import actions, trends
 from smart.chart.extremes import Extremes, extremes_of
 from smart.chart.models import Note
 from smart.chart.recording import Run, recorded_runs
-from smart.chart.responses import Step, steps_by_alarm
 from smart.chart.track import Place, track_of
 from smart.chart.trends import Series
 from smart.core import clock
@@ -23,6 +23,7 @@ from smart.core.schemas import Body, Page, Paging, Text
 from smart.patients.models import Patient
 from smart.patients.queries import enrolled, get_patient
 from smart.recordings.trend_formats import MEASURES
+from smart.shown.steps import StepOut, show_steps
 from smart.shown.waveforms import answer_with_samples
 
 router = Router(tags=["chart"])
@@ -143,9 +144,9 @@ def read_recording(request: HttpRequest, patient_id: int) -> Recording:
     return Recording(runs=recorded_runs(get_patient(patient_id).id))
 
 
-@router.get("/alarms/{int:alarm_id}/responses", response=Page[Step], auth=allow(Who.STAFF))
+@router.get("/alarms/{int:alarm_id}/responses", response=Page[StepOut], auth=allow(Who.STAFF))
 def list_responses(request: HttpRequest, alarm_id: int, paging: Query[Paging]) -> Any:
-    alarm = Alarm.objects.filter(id=alarm_id).first()
-    if alarm is None:
+    """The alarm's story, oldest first."""
+    if not Alarm.objects.filter(id=alarm_id).exists():
         raise NotFound("There is no such alarm.")
-    return paging.cut(steps_by_alarm([alarm])[alarm.id], list)
+    return paging.cut(story.in_order_of_time(story.steps_by_alarm([alarm_id])[alarm_id]), show_steps)

@@ -28,7 +28,7 @@ def report(happened: Sequence[events.Event], *, is_urgent: bool = False) -> None
 
 
 def raise_alarm(patient_id: int | None, kind: str, reason: str, *, at_s: float, **facts: Any) -> Alarm | None:
-    """`events.ConditionHolds` explains the facts. A patient who has been discharged gets no alarm."""
+    """`events.ConditionHolds` explains the facts. A patient who has been discharged gets no call."""
     event = events.ConditionHolds(patient_id, kind, reason, at_s, **facts)
     decision, stored_ids = _decide_and_save([event], is_urgent=kind in LETHAL_KINDS)
     alarm = conditions.latest(decision, event)

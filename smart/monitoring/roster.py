@@ -26,7 +26,7 @@ class Wearer:
     patient_id: int
     limits: Limits
     is_worn: bool = True
-    # When the discharge was noticed. From then on a backlog is analysed only for the trends.
+    # When the discharge was noticed.
     discharged_s: float | None = None
     limits_from: list[Any] = field(default_factory=list)
     lanes: Lanes = field(default_factory=Lanes)

@@ -160,8 +160,9 @@ class ShardServer:
         return True
 
     def _note(self, found: list[Finding]) -> None:
-        """Nobody is called to a patient who has been discharged."""
-        self._unsaved += [each for each in found if self.roster.wearers[each.wearing_id].discharged_s is None]
+        """A patient who has been discharged has no present, but a backlog still belongs in their record."""
+        wearers = self.roster.wearers
+        self._unsaved += [e for e in found if e.from_backlog or wearers[e.wearing_id].discharged_s is None]
 
     def _read(self) -> tuple[list[PackFrame], bool]:
         frames: list[PackFrame] = []

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from django.db.models import Case, When
 
 from smart.alarms import story, wording
-from smart.alarms.kinds import KINDS, LETHAL_KINDS
+from smart.alarms.kinds import KINDS, LETHAL_KINDS, Priority
 from smart.alarms.models import Alarm, Step
 from smart.alarms.states import State, StepKind
 from smart.core.actors import SYSTEM
@@ -50,6 +50,18 @@ def strips_to_print(worst_first: Sequence[PrintedAlarm]) -> list[PrintedAlarm]:
         if not alarm.traits.technical and alarm.outcome is not False and alarm.strips.exists():
             by_kind.setdefault(alarm.kind, each)
     return sorted(list(by_kind.values())[:_MOST_STRIPS], key=lambda each: each.strip_at_s)
+
+
+def unresolved(printed: Sequence[PrintedAlarm]) -> list[Alarm]:
+    """Grave conditions that go on, or did when the watch stopped. They head the sheet."""
+    last_of_kind = {each.alarm.kind: each.alarm for each in sorted(printed, key=lambda e: e.alarm.raised_s)}
+    return [
+        alarm
+        for alarm in last_of_kind.values()
+        if alarm.priority == Priority.HIGH
+        and not alarm.traits.technical
+        and (alarm.cleared_s is None or alarm.stopped)
+    ]
 
 
 def _printed(alarm: Alarm, steps: list[Step]) -> PrintedAlarm:

@@ -18,7 +18,7 @@ from smart.core.changes import audit
 from smart.core.errors import NotFound
 from smart.core.schemas import explain
 from smart.incidents.ages import age_in_words
-from smart.pages.handover_alarms import alarms_to_print, strips_to_print
+from smart.pages.handover_alarms import alarms_to_print, strips_to_print, unresolved
 from smart.patients.models import Patient
 from smart.patients.queries import get_patient
 from smart.patients.unwatched import unwatched_spans
@@ -67,6 +67,7 @@ def handover(request: HttpRequest, patient_id: int) -> HttpResponse:
     alarms = alarms_to_print(patient)
     context |= {
         "alarms": sorted(alarms, key=lambda each: each.alarm.raised_s),
+        "unresolved": unresolved(alarms),
         "alarm_strips": strips_to_print(alarms),
         "unwatched": unwatched_spans(patient),
         "ecg_until_s": runs[-1][1] if runs else None,

@@ -5,7 +5,7 @@ from typing import Any
 from analysis import Kind, repeats
 from smart.alarms import relatives
 from smart.alarms.kinds import KINDS, Priority
-from smart.alarms.states import State, StepKind, Stop, StripCause
+from smart.alarms.states import Silence, State, StepKind, Stop, StripCause
 from smart.calling.policy import events, rounds
 from smart.calling.policy.decision import SYSTEM, Decision
 from smart.calling.policy.ward import Alarm
@@ -17,13 +17,17 @@ _SAME_MOMENT_S = 2.0
 def holds(decision: Decision, event: events.ConditionHolds) -> Alarm | None:
     """Return the alarm, if its condition has just begun or returned."""
     if event.patient_id is not None and decision.ward.patients[event.patient_id].is_discharged:
+        if event.from_backlog:
+            _record_after_discharge(decision, event)
         return None
     priority = KINDS[event.kind].priority_when(severe=event.severe)
     alarm = latest(decision, event)
     if alarm is None or _is_new_episode(decision, alarm, event.at_s):
         if alarm and alarm.state == State.ACCEPTED and not alarm.latches:
             rounds.close(decision, alarm)
-        return _raise(decision, event, priority)
+        alarm = _new_alarm(decision, event, priority)
+        rounds.start(decision, alarm)
+        return alarm
 
     came_s, has_returned = event.repeated_s or event.at_s, alarm.cleared_s is not None
     is_repeat = (has_returned or event.repeated_s is not None) and came_s > alarm.onset_s + _SAME_MOMENT_S
@@ -90,7 +94,28 @@ def latest(decision: Decision, event: events.Condition) -> Alarm | None:
     return max(episodes, key=lambda each: (each.cleared_s is None, each.id), default=None)
 
 
-def _raise(decision: Decision, event: events.ConditionHolds, priority: Priority) -> Alarm:
+def _record_after_discharge(decision: Decision, event: events.ConditionHolds) -> None:
+    """It happened during the visit, so the record has it, but there is no patient to call anybody to."""
+    alarm = latest(decision, event)
+    if alarm is not None and alarm.cleared_s is None:
+        _note_worst(alarm, event.worst)
+        if (priority := KINDS[event.kind].priority_when(severe=event.severe)) > alarm.priority:
+            alarm.priority, alarm.reason = priority, event.reason
+            decision.add_step(
+                alarm,
+                StepKind.WORSENED,
+                at_s=event.worsened_s or event.at_s,
+                priority=priority,
+                reason=event.reason,
+            )
+        return
+    alarm = _new_alarm(decision, event, KINDS[event.kind].priority_when(severe=event.severe))
+    decision.add_step(alarm, StepKind.SILENCED, why=Silence.DISCHARGED)
+    rounds.close(decision, alarm)
+    alarm.due_s = None
+
+
+def _new_alarm(decision: Decision, event: events.ConditionHolds, priority: Priority) -> Alarm:
     alarm = decision.new_alarm(
         patient_id=event.patient_id,
         kind=event.kind,
@@ -104,7 +129,6 @@ def _raise(decision: Decision, event: events.ConditionHolds, priority: Priority)
         worst_called=event.worst,
     )
     decision.order_strip(alarm, StripCause.RAISED, event.at_s)
-    rounds.start(decision, alarm)
     return alarm
 
 

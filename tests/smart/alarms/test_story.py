@@ -10,6 +10,7 @@ from smart.calling import actions, responses
 from smart.care import caregivers, patients
 from smart.monitoring.actions import end_alarms_that_outlast_their_packs
 from smart.shown.alarms import unended_alarms
+from tests.smart.chart.delivering import Packs
 
 
 @pytest.fixture
@@ -93,6 +94,7 @@ def test_a_watch_that_stops_is_not_the_end_of_the_rhythm(cast, story, handover, 
     assert cast.shown(alarm).stopped
     assert "Not seen to end." in handover(patient)
     assert "condition ended" not in handover(patient)
+    assert "Ventricular fibrillation from had not ended when the watch stopped" in handover(patient)
 
 
 def test_what_is_found_just_after_the_pack_came_off_stops_when_it_came_off(cast, story):
@@ -103,6 +105,27 @@ def test_what_is_found_just_after_the_pack_came_off_stops_when_it_came_off(cast,
     alarm = actions.raise_alarm(patient.id, "vfib", "A test.", at_s=began_s)
     end_alarms_that_outlast_their_packs(cast.now_s)
     assert story(alarm, "step", "at") == [("raised", began_s), ("stopped", began_s + 5)]
+
+
+def test_an_arrest_in_frames_that_come_after_the_discharge_is_recorded_and_calls_nobody(cast, ann, story):
+    patient, packs, start_s = cast.patient(), Packs(cast), cast.now_s
+    cast.now_s += 100
+    patients.discharge(patient.id, actor="ann")
+    cast.now_s += 100
+    packs.deliver(patient, start_s + 10, seconds=20, rhythm="sinus", settle=False)
+    packs.deliver(patient, start_s + 30, seconds=20, rhythm="asystole")
+    packs.settle()
+    end_alarms_that_outlast_their_packs(cast.now_s)
+    cast.wait(700)
+    alarm = patient.alarms.get(kind="asystole")
+    assert start_s + 30 < alarm.raised_s < start_s + 40
+    assert story(alarm, "step", "why", ringing=True) == [
+        ("raised", None),
+        ("stopped", "pack_off"),
+        ("silenced", "discharged"),
+        ("closed", None),
+    ]
+    assert {each.state for each in patient.alarms.all()} == {"closed"}
 
 
 def test_a_condition_calls_at_once_after_a_discharge_is_undone(cast, api, ann):

@@ -101,7 +101,7 @@ def test_a_backlog_counts_whatever_has_happened_since(cast, packs, patient, feed
     packs.deliver(patient, feed.t0_s + 10, seconds=40, **ILL)
     assert_whole(patient, feed)
     if "discharge" in meanwhile:
-        assert not Alarm.objects.exists()
+        assert list(Alarm.objects.values_list("patient", "state", "round")) == [(patient.id, "closed", 0)]
         assert extremes_of(next_wearer.id) == {"heart_rate": None, "spo2": None, "pulse": None}
 
 

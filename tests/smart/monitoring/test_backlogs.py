@@ -201,4 +201,4 @@ def test_pieces_are_dropped_when_no_backlog_comes_or_it_has_been_analysed(cast, 
     patients.discharge(patient.id, actor="test")
     Worker(cast).work()
     backlog_pieces.tidy_up(cast.now_s + 700)
-    assert (BacklogPiece.objects.count(), kinds()) == (0, [])
+    assert (BacklogPiece.objects.count(), kinds()) == (0, ["vfib"])
