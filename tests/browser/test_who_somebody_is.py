@@ -78,10 +78,12 @@ def test_a_casualtys_number_comes_before_a_packs(field, visit, path, size):
     expect(page.get_by_text(f"Casualty no. {number} has left in Bus for North.")).to_be_visible()
     search.press("Enter")
     assert "patient" not in page.url
+    field.post(f"/patients/{wearer}/discharge")
+    field.api.delete(f"/packs/{number}").raise_for_status()
 
 
 def test_what_is_half_typed_in_the_field_is_kept(field, visit):
-    casualty, other = enrol(field, "3"), enrol(field, "922")
+    casualty, other = enrol(field, "921"), enrol(field, "922")
     page = visit(field, "/field/#enrol", "nurse")
 
     def go(view):
@@ -108,7 +110,7 @@ def test_what_is_half_typed_in_the_field_is_kept(field, visit):
     expect(button(page, "1 Red")).to_be_visible()
     link(page.locator("#incident-bar"), "Transport").click()
     expect(transport.get_by_label("Vehicle")).to_have_value("Ambulance 4")
-    expect(transport).to_contain_text("1 casualty aboard: no. 3")
+    expect(transport).to_contain_text("1 casualty aboard: no. 921")
     button(transport, "Cancel").click()
     expect(transport).to_be_hidden()
     link(page.locator("#incident-bar"), "Transport").click()

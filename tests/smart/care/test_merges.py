@@ -248,6 +248,20 @@ def test_what_came_since_stays_but_for_what_the_other_pack_recorded(scene, cast)
     assert set(Strip.objects.values_list("patient", flat=True)) == {second}
 
 
+def test_an_arrest_goes_on_ringing_through_a_merge_and_its_undoing(scene, cast):
+    cast.nurse("ann", "waiting")
+    on_paper, wearer = scene.enrol("201"), scene.enrol(cast.pack().number)
+    alarm = cast.raise_alarm(Patient.objects.get(id=wearer), "vfib")
+    calls = list(alarm.calls.values())
+    merge(scene, on_paper, wearer)
+    unmerge(scene, wearer)
+    assert (cast.ringing(alarm), list(alarm.calls.values()), cast.shown(alarm).patient) == (
+        ["ann"],
+        calls,
+        wearer,
+    )
+
+
 def test_only_the_latest_merge_is_undone_and_only_once(scene):
     first, second, third = (scene.enrol(number) for number in ("201", "202", "203"))
     merge(scene, first, second)

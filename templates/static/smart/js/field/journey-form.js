@@ -1,7 +1,7 @@
 import { momentName } from "../chart/times.js";
 import { onCancel, onSubmit } from "../lib/actions.js";
 import { api } from "../lib/api.js";
-import { fields, fill, show } from "../lib/dom.js";
+import { clone, fields, fill } from "../lib/dom.js";
 import { Edit } from "../lib/edits.js";
 import { readValues, writeValues } from "../lib/form-values.js";
 
@@ -9,12 +9,16 @@ import { readValues, writeValues } from "../lib/form-values.js";
 
 /** Corrects a transport's vehicle, destination or time, for everybody who was aboard. */
 export class JourneyForm {
+  #holder;
   #form;
   #edit;
   #id = 0;
 
-  /** @param {HTMLFormElement} form */
-  constructor(form) {
+  /** @param {HTMLElement} holder It has the form's template, and the form while that is open. */
+  constructor(holder) {
+    /** @type {HTMLFormElement} */
+    const form = clone(holder.querySelector("template"));
+    this.#holder = holder;
     this.#form = form;
     this.#edit = new Edit(form, {
       read: () => {
@@ -26,12 +30,12 @@ export class JourneyForm {
     });
     onCancel(form, () => {
       this.#edit.discard();
-      show(form, false);
+      form.remove();
     });
     onSubmit(form, async () => {
       const id = this.#id;
       await this.#edit.save((changes, was) => api("PATCH", `/transports/${id}`, { ...changes, was }));
-      if (id === this.#id) show(form, false);
+      if (id === this.#id) form.remove();
     });
   }
 
@@ -44,7 +48,7 @@ export class JourneyForm {
     this.#form.reset();
     this.#edit.open(`transport/${id}`, journey);
     fill(this.#form, { journeyAboard: aboard });
-    show(this.#form, true);
+    this.#holder.append(this.#form);
     fields(this.#form).journeyVehicle.focus();
   }
 }

@@ -96,7 +96,7 @@ class DepartedList extends LiveElement {
     show(fields(this).empty, departed.length === 0);
     syncList(fields(this).list, departed, {
       create: ({ id }) => {
-        const line = clone(this.querySelector("template"));
+        const line = clone(fields(this).line);
         setAttribute(fields(line).handover, "href", `/patients/${id}/handover/`);
         onPress(fields(line).back, () => api("POST", `/casualties/${id}/bring-back`));
         fields(line).correct.addEventListener("click", () => this.#correct(id));
