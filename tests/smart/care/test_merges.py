@@ -300,3 +300,12 @@ def test_erasing_leaves_nothing_of_a_merged_person(scene, is_undone):
     assert scene.attempt(f"/patients/{erased}", "delete").status_code == 204
     assert not Merge.objects.exists()
     assert "Secret" not in str([scene.listed(), *AuditEntry.objects.values_list("detail")])
+
+
+def test_a_note_from_a_page_that_missed_the_merge_goes_on_the_joint_record(scene):
+    first, second = scene.enrol("901"), scene.enrol("902")
+    scene.post(f"/casualties/{first}/merge", other=second)
+    scene.post(f"/patients/{second}/notes", text="Allergic to penicillin")
+    assert [each["text"] for each in scene.get(f"/patients/{first}/notes")["items"]] == [
+        "Allergic to penicillin"
+    ]
