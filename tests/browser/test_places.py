@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.browser.screens import REFUSAL, assert_accessible, button, roster_row
@@ -65,3 +66,25 @@ def test_a_stated_place_shows_everywhere_until_the_tag_is_heard(central, visit):
         expect(roster_row(console, "Sim Stated")).to_contain_text("Waiting area")
     finally:
         central.api.delete(f"/equipment/{piece}")
+
+
+def test_a_bay_takes_the_detector_dropped_in_it_and_carries_it_along(central, visit):
+    original = central.get("/site")
+    bay = {"id": "zbay", "name": "Bay", "polygon": [[1, 1], [4, 1], [4, 4], [1, 4]]}
+    central.api.put("/site", json=original | {"zones": [*original["zones"], bay]}).raise_for_status()
+    try:
+        page = visit(central, "/setup/plan/", "chief")
+        page.get_by_label("Detector's id").fill("d-bay")
+        button(page, "Place it").click()
+        middle = page.locator(".plan-name", has_text="Bay").bounding_box()
+        page.mouse.click(middle["x"] + middle["width"] / 2, middle["y"] + middle["height"] / 2)
+        page.get_by_label("Details of").select_option(label="Bay")
+        page.get_by_text("Size, place and colour").click()
+        page.get_by_label("From the left, m").fill("4")
+        page.keyboard.press("Tab")
+        button(page, "Save the plan").click()
+        expect(button(page, "Saved")).to_be_visible()
+        [detector] = (each for each in central.get("/site")["detectors"] if each["id"] == "d-bay")
+        assert (detector["zone"], detector["x"]) == ("zbay", pytest.approx(5.5, abs=0.2))
+    finally:
+        central.api.put("/site", json=original).raise_for_status()

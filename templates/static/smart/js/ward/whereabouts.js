@@ -19,6 +19,7 @@ import { store } from "../live/store.js";
  */
 
 const UNKNOWN_PLACE = "Place unknown";
+const LONG_SLEEP_S = 1800;
 
 /**
  * @param {Kind} kind
@@ -45,11 +46,13 @@ export function placeInWords(place, { withAge = true } = {}) {
   if (!place) return UNKNOWN_PLACE;
   if (!withAge) return place.name;
   const was = place.last_zone ? `in ${place.name}` : place.name.replace(/^At /, "at ");
-  const age = duration(Math.max(0, store.nowS - (place.confirmed ?? store.nowS)));
+  const ageS = Math.max(0, store.nowS - (place.confirmed ?? store.nowS));
+  const age = duration(ageS);
   if (place.source === "stated") {
     return `${place.current && !store.cutOff ? place.name : `Was ${was}`} (said ${age} ago)`;
   }
   if (!place.current) return `Lost ${age} ago, was ${was}`;
   if (store.cutOff) return `Was ${was}`;
-  return place.asleep ? `${place.name} (tag asleep)` : place.name;
+  if (!place.asleep) return place.name;
+  return `${place.name} (tag asleep${ageS > LONG_SLEEP_S ? ` for ${age}` : ""})`;
 }
