@@ -72,7 +72,7 @@ def test_an_alarm_goes_from_a_packs_frames_to_a_phone_and_back_to_the_console(ce
     button(console.locator("alarm-list .alarm").first, "Respond").click()
     button(far, "Close alarm").click()
     expect(console.locator("alarm-history")).to_contain_text(
-        re.compile("Low SpO2.*True alarm · Oxygen given")
+        re.compile("Low SpO2.*Closed by Far as a true alarm: Oxygen given", re.S)
     )
     wait_for_sound(console, ringing=False)
     assert pack.alarms("asystole")[0]["assigned_to"] == "nurse"
