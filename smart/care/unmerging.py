@@ -48,7 +48,7 @@ def unmerge(patient_id: int, merge_id: int | None = None, *, actor: str) -> tupl
 
 
 def _latest_merge(patient_id: int, merge_id: int | None) -> Merge:
-    casualty = Casualty.objects.filter(pk=patient_id).first()
+    casualty = Casualty.objects.filter(patient=get_patient(patient_id)).first()
     if casualty is None:
         raise NotFound("There is no such casualty.")
     if casualty.merged_into:

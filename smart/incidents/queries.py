@@ -4,6 +4,7 @@ from smart.core.errors import Conflict, NotFound
 from smart.core.write_lock import lock_ward
 from smart.incidents.models import Casualty, Incident, Merge
 from smart.patients.models import Patient
+from smart.patients.queries import get_patient
 
 
 def running_incident(*, lock: bool = False) -> Incident:
@@ -43,7 +44,7 @@ def departed() -> QuerySet[Casualty]:
 
 
 def get_casualty(patient_id: int) -> Casualty:
-    casualty = all_casualties().filter(incident__running=True, patient_id=patient_id).first()
+    casualty = all_casualties().filter(incident__running=True, patient=get_patient(patient_id)).first()
     if casualty is None:
         raise NotFound("There is no such casualty in this incident.")
     return casualty

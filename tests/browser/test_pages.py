@@ -86,6 +86,7 @@ def test_a_child_is_enrolled_after_a_signal_check_then_looked_after_and_discharg
     button(actions, "Swap pack").click()
     actions.get_by_label("Pack").fill(spare.number)
     button(actions, "Use this pack").click()
+    button(actions, f"Use pack {spare.number} all the same").click()
     expect(row.locator("[data-field=pack]")).to_have_text(spare.number)
 
     button(actions, "Discharge").click()
@@ -143,7 +144,10 @@ def test_the_map_tells_of_no_site_a_lost_tag_and_a_failed_part_and_starts_afresh
 
     tag = {"id": "E9", "zone": None, "last_zone": "hall", "state": "lost", "last_heard": 700, "x": None}
     equipment = {"id": 9, "name": "Suction", "kind": "pump", "tag": "E9"}
-    send(2, "event", changes={"site": {"plan": SITE}, "tags": {"E9": tag}, "equipment": {9: equipment}})
+    place = {"zone": None, "last_zone": "hall", "name": "Hallway", "source": "tag", "current": False}
+    places = {"equipment:9": place | {"id": "equipment:9", "confirmed": 700, "x": None}}
+    things = {"tags": {"E9": tag}, "equipment": {9: equipment}, "places": places}
+    send(2, "event", changes={"site": {"plan": SITE}} | things)
     send(3, "vitals", patients={}, packs={}, failed_parts=["analysis"], shed=[], detectors_heard={})
     expect(page.get_by_role("alert")).to_contain_text("has failed: analysis", use_inner_text=True)
     expect(page.locator("floor-map [data-state=lost] [data-field=mark]")).to_have_text("?")

@@ -197,6 +197,7 @@ def test_the_desk_is_asked_before_a_doubtful_step_and_can_undo_a_discharge(centr
 
     central.post(f"/patients/{patient_id}/discharge")
     page.goto(f"{central.url}/#chart/{patient_id}")
+    page.wait_for_timeout(1100)  # A gap of under a second is not listed.
     button(page, "Undo discharge").click()
     button(page, "Yes, undo the discharge").click()
     button(page, "Undo it all the same").click()

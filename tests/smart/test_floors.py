@@ -44,7 +44,7 @@ def test_only_start_up_code_imports_the_server_inside_a_function():
         for node in ast.walk(function)
         if isinstance(node, ast.Import | ast.ImportFrom) and re.match(r"\w+ smart\b", ast.unparse(node))
     }
-    assert {name for name in late if not name.startswith("cli/")} == {"core/apps.py"}
+    assert {name for name in late if not name.startswith("cli/")} == {"core/apps.py", "whereabouts/apps.py"}
 
 
 def test_the_architecture_page_draws_the_floors_of_the_contract():

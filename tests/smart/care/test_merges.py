@@ -309,3 +309,8 @@ def test_a_note_from_a_page_that_missed_the_merge_goes_on_the_joint_record(scene
     assert [each["text"] for each in scene.get(f"/patients/{first}/notes")["items"]] == [
         "Allergic to penicillin"
     ]
+
+
+@pytest.mark.parametrize(("call", "body"), [("unmerge", {}), ("place", {"zone": "hall"}), ("bring-back", {})])
+def test_an_id_too_large_for_the_database_is_nobody(scene, call, body):
+    assert scene.attempt(f"/casualties/{10**24}/{call}", **body).status_code == 404

@@ -2,23 +2,17 @@ import { fields, show } from "../lib/dom.js";
 import { readValues, writeValues } from "../lib/form-values.js";
 import { counted, words } from "../lib/format.js";
 
-/** @typedef {import("../lib/form-values.js").Values} Values */
-
 const YEAR_MS = 365.25 * 86_400_000;
 const IN_MONTHS_UNDER_YEARS = 2;
 /** The API's three ways to give an age. */
 export const AGE_FIELDS = ["age_years", "birth_date", "age_group"];
 
-/**
- * The API rounds an infant's age to hundredths of a year, which is an eighth of a month.
- * @param {number} years
- */
+/** The API rounds an infant's age to hundredths of a year, which is an eighth of a month. */
 function inMonths(years) {
   const months = 12 * years;
   return Math.abs(months - Math.round(months)) < 0.1 ? Math.round(months) : Math.round(10 * months) / 10;
 }
 
-/** @param {Values} details */
 export function ageInWords({ age_years: years, birth_date: born, age_group: group }) {
   if (born) return `Born ${new Date(born).toLocaleDateString([], { dateStyle: "medium", timeZone: "UTC" })}`;
   if (years === null) return group ? `${words(group)}, age unknown` : "Unknown";
@@ -28,7 +22,7 @@ export function ageInWords({ age_years: years, birth_date: born, age_group: grou
 /** A patient's details in a form. It asks for only one of birth date, years, months and "child or adult". */
 class PatientFields extends HTMLElement {
   get #form() {
-    return /** @type {HTMLFormElement} */ (this.closest("form"));
+    return this.closest("form");
   }
 
   connectedCallback() {
@@ -40,17 +34,13 @@ class PatientFields extends HTMLElement {
     });
   }
 
-  /**
-   * The form's values, as the API takes them.
-   * @returns {Values}
-   */
+  /** The form's values, as the API takes them. */
   read() {
     const { age_years: years, age_months: months, age_group: group, ...others } = readValues(this.#form);
     const age = others.birth_date ? null : months === null ? years : months / 12;
     return { ...others, age_years: age, age_group: others.birth_date || age !== null ? null : group };
   }
 
-  /** @param {Values} patient */
   write(patient) {
     const years = patient.birth_date ? null : patient.age_years;
     const isInfant = years !== null && years < IN_MONTHS_UNDER_YEARS;

@@ -6,18 +6,14 @@ import { controlsFor, inWords } from "../lib/form-controls.js";
 import { readValues, writeValues } from "../lib/form-values.js";
 import { FieldFault } from "../lib/refusal.js";
 
-/** @typedef {import("../lib/form-values.js").Values} Values */
-
 /**
  * The site's settings. The form's own initial values are the defaults, but for the limits, which follow the
  * method. Here a limit is a value like any other, and null while it is the method's own.
  */
 class Rules extends HTMLElement {
-  #form = /** @type {HTMLFormElement} */ (this.querySelector("form"));
+  #form = this.querySelector("form");
   #limitNames = [...this.querySelectorAll("[data-limit]")].map((each) => each.getAttribute("name") ?? "");
-  /** @type {Record<string, Values>} */
   #limitsByProfile = JSON.parse(this.dataset.defaultLimits ?? "");
-  /** @type {Values} */
   #defaultLimits = {};
   #edit = new Edit(this.#form, {
     read: () => this.#read(),
@@ -51,21 +47,16 @@ class Rules extends HTMLElement {
     try {
       this.#show(await api("GET", "/settings"));
     } catch (error) {
-      notify(/** @type {Error} */ (error).message);
+      notify(error.message);
     }
   }
 
-  /**
-   * @param {Values} changes
-   * @param {Values} was
-   */
   #send(changes, was) {
     const nobodyFor = Object.keys(changes).find((name) => changes[name]?.length === 0);
     if (nobodyFor) throw new FieldFault(nobodyFor, "Choose at least one role to be called.");
     return api("PATCH", "/settings", { ...this.#nested(changes), was: this.#nested(was) });
   }
 
-  /** @param {Values} values */
   #nested(values) {
     const limits = Object.entries(values).filter(([name]) => this.#limitNames.includes(name));
     const others = Object.fromEntries(
@@ -74,7 +65,6 @@ class Rules extends HTMLElement {
     return limits.length ? { ...others, adult_limits: Object.fromEntries(limits) } : others;
   }
 
-  /** @param {Values} settings */
   #show({ adult_limits: limits, ...others }) {
     this.#form.reset();
     this.#edit.open("rules", { ...others, ...limits });
@@ -88,7 +78,6 @@ class Rules extends HTMLElement {
     return values;
   }
 
-  /** @param {Values} values */
   #write(values) {
     writeValues(this.#form, values);
     this.#defaultLimits = this.#limitsByProfile[this.#form.analysis_profile.value];
