@@ -54,6 +54,8 @@ def _add_a_year(server: Server) -> None:
         }
         copy("alarms_alarm", _ALARMS, patient_id=visit, state="'closed'", **times)
         copy("alarms_call", _ALARMS, alarm_id=alarm, sent_s="t", ended_s="t + 9", result="'responded'")
+        kind = "CASE n % 4 WHEN 0 THEN 'raised' WHEN 1 THEN 'took' WHEN 2 THEN 'ended' ELSE 'closed' END"
+        copy("alarms_step", 4 * _ALARMS, alarm_id=f"{_FIRST_ID} + n / 4", kind=kind, at_s="t", noticed_s="t")
         copy("alarms_strip", _ALARMS, alarm_id=alarm, patient_id=visit, at_s="t", due_s="NULL")
         copy("tracking_stay", _STAYS, tag_id="'T' || (n % 50)", entered_s="t", left_s="t + 600")
         actor = "CASE n % 4 WHEN 0 THEN 'nurse' ELSE 'system' END"
