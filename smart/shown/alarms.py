@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from analysis import repeats
 from smart.alarms import relatives, story, strips
 from smart.alarms.kinds import GROUP_KINDS, KINDS, VITAL_SIGN_OF_KIND, Priority
-from smart.alarms.models import Alarm, Call, OverruledAlarm, Step, Strip
+from smart.alarms.models import OPEN_STATES, Alarm, Call, OverruledAlarm, Step, Strip
 from smart.alarms.states import Result
 from smart.core import site_settings
 from smart.core.actors import SYSTEM
@@ -115,7 +115,9 @@ def all_alarms() -> QuerySet[Alarm]:
 
 def unended_alarms() -> QuerySet[Alarm]:
     """Grave ones that have been closed, though their condition goes on."""
-    return all_alarms().filter(state=Alarm.State.CLOSED, due_s__isnull=False, priority=Priority.HIGH)
+    # Asked for the closed ones, SQLite would read all of history by the index of states.
+    waiting = Alarm.objects.filter(due_s__isnull=False).values("id")
+    return all_alarms().filter(id__in=waiting, priority=Priority.HIGH).exclude(state__in=OPEN_STATES)
 
 
 def show_alarms(alarms: Iterable[Alarm]) -> list[AlarmOut]:

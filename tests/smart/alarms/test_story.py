@@ -4,6 +4,7 @@ import html
 import re
 
 import pytest
+from django.db import connection
 
 from smart.alarms.models import Alarm
 from smart.calling import actions, responses
@@ -65,6 +66,13 @@ def test_each_close_of_an_arrest_that_goes_on_keeps_its_note(cast, ann, story, h
     assert "Closed by Ann as a true alarm: First shock" in printed
     assert "Closed by Ann: Adrenaline" in printed
     assert "Still going on. Still open." in printed
+
+
+@pytest.mark.skipif(connection.vendor != "sqlite", reason="it reads SQLite's plan")
+def test_the_closed_alarms_that_go_on_are_found_without_going_through_all_of_history(db):
+    plan = unended_alarms().explain()
+    assert "alarm_due" in plan
+    assert "alarm_state" not in plan and "SCAN alarms_alarm" not in plan
 
 
 def test_one_that_was_taken_came_back_and_was_closed_was_still_taken(cast, ann, handover):
