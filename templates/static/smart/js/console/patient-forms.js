@@ -10,7 +10,8 @@ import { readValues, writeValues } from "../lib/form-values.js";
 import { isAgreed, question } from "../lib/questions.js";
 import { askingIfNumberShared } from "./hospital-number.js";
 import "./pack-picker.js";
-import { AGE_FIELDS, ageInWords } from "./patient-fields.js";
+import { AGE_FIELDS, ageInWords } from "./ages.js";
+import "./patient-fields.js";
 
 /** @typedef {import("../lib/form-values.js").Values} Values */
 
