@@ -19,6 +19,7 @@ from smart.incidents.queries import get_on_site, running_incident
 from smart.patients.models import Patient
 from smart.patients.queries import current_wearings
 from smart.shown.patients import show_records
+from smart.staff.names import name_of
 
 WAY_BACK_VERSION = 1
 
@@ -60,7 +61,7 @@ def merge(
         kept=kept,
         emptied=emptied,
         at_s=clock.now_s(),
-        by=triages.name_of(actor),
+        by=name_of(actor),
         numbers=numbers,
         not_kept=joint.not_kept,
         way_back=way_back,

@@ -5,7 +5,7 @@ from smart.core.changes import audit
 from smart.incidents.models import Casualty, Colour, Triage
 from smart.incidents.roster import announce_casualties
 from smart.patients.models import Patient
-from smart.staff.models import Caregiver
+from smart.staff.names import name_of
 
 # What a casualty's row holds about their latest triage, and their signs since.
 COLUMNS = ("colour", "triaged_s", "baseline_rate_bpm", "baseline_spo2_percent", "worsening", "worsened_s")
@@ -61,10 +61,6 @@ def follow_status(patient: Patient, *, actor: str) -> None:
     add_step(casualty, Triage.Method.STATUS, colour, reason, status=patient.status, actor=actor)
     audit(actor, "triage", f"patient:{patient.id}", detail)
     announce_casualties(patient.id)
-
-
-def name_of(actor: str) -> str:
-    return Caregiver.objects.filter(user__username=actor).values_list("name", flat=True).first() or actor
 
 
 def _colour_before_marking(patient: Patient) -> str:

@@ -1,7 +1,8 @@
 """Everybody and everything that a replay puts on the map."""
 
 from smart.incidents.models import Casualty, Triage
-from smart.patients.models import Absence, Patient, Wearing
+from smart.incidents.queries import visits
+from smart.patients.models import Absence, Wearing
 from smart.review.period import Period
 from smart.review.tracks import Tracks, Trail
 from smart.whereabouts.place import Kind
@@ -27,8 +28,7 @@ def people_in(period: Period, tracks: Tracks) -> list[Person]:
 
 
 def _patients(period: Period, tracks: Tracks) -> list[Person]:
-    visits = Patient.objects.filter(casualty__merged_into=None).order_by("enrolled_s", "id")
-    patients = period.touching(visits, "enrolled_s", "discharged_s")
+    patients = period.touching(visits().order_by("enrolled_s", "id"), "enrolled_s", "discharged_s")
     numbers = dict(
         Wearing.objects.filter(patient__in=patients).order_by("id").values_list("patient", "pack__number")
     )

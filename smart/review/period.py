@@ -1,10 +1,9 @@
 from typing import TypeVar
 
-from django.db.models import F, Model, Q, QuerySet
-from django.db.models.lookups import LessThan
+from django.db.models import Model, QuerySet
 from pydantic import BaseModel, Field
 
-from smart.core import clock
+from smart.core import clock, spans
 from smart.core.errors import Refused
 
 _M = TypeVar("_M", bound=Model)
@@ -26,9 +25,7 @@ class Period(BaseModel):
         return Period(start=self.start, end=end_s)
 
     def touching(self, rows: QuerySet[_M], from_column: str, until_column: str) -> QuerySet[_M]:
-        not_over = Q(**{f"{until_column}__gt": self.start}) | Q(**{until_column: None})
-        # Adding 0 keeps SQLite off the index of beginnings, by which it would read all of history.
-        return rows.filter(not_over, LessThan(F(from_column) + 0.0, self.end))
+        return spans.touching(rows, from_column, until_column, self.start, self.end)
 
     def overlap_s(self, from_s: float, until_s: float | None) -> float:
         return max(0.0, min(self.end, until_s or self.end) - max(self.start, from_s))

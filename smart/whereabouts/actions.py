@@ -9,7 +9,7 @@ from smart.core import clock
 from smart.core.changes import announce, audit
 from smart.core.errors import Refused
 from smart.patients.models import Patient
-from smart.staff.models import Caregiver
+from smart.staff.names import name_of
 from smart.whereabouts import history, origin, plans
 from smart.whereabouts.models import StatedPlace, TagHolding
 from smart.whereabouts.place import KINDS, Kind, lapses_s
@@ -32,7 +32,7 @@ def state_place(kind: Kind, id: int, zone_id: str, *, at_s: float | None = None,
         raise Refused(f"There is no zone {zone_id[:MAX_ID_LENGTH]!r}.")
     was = places_of(kind, [id]).get(id)
     at_s = now_s if at_s is None else min(at_s, now_s)
-    by = Caregiver.objects.filter(user__username=actor).values_list("name", flat=True).first() or actor
+    by = name_of(actor)
     StatedPlace.objects.create(**{f"{kind}_id": id}, at_s=at_s, zone_id=zone_id, zone_name=name, by=by)
     if kind == "patient" and at_s < now_s:
         _end_late_word(id, at_s)

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from django.db.models import Exists, F, OuterRef, Q, QuerySet, Subquery
-from django.db.models.lookups import LessThan
+from django.db.models import Exists, OuterRef, QuerySet, Subquery
 
+from smart.core.spans import touching
 from smart.patients.models import Absence, Patient, Wearing
 from smart.whereabouts.legs import Holding, Leg, Span, clipped, legs_of, outside, stays_within
 from smart.whereabouts.models import StatedPlace, TagHolding
@@ -85,9 +85,7 @@ class History:
         return words
 
     def _touching(self, rows: QuerySet[Any], from_column: str, until_column: str) -> QuerySet[Any]:
-        not_over = Q(**{f"{until_column}__gt": self._start_s}) | Q(**{until_column: None})
-        # Adding 0 keeps SQLite off the index of beginnings, by which it would read all of history.
-        return rows.filter(not_over, LessThan(F(from_column) + 0.0, self._end_s))
+        return touching(rows, from_column, until_column, self._start_s, self._end_s)
 
 
 def _stays_of(stays: _StaysByTag, holdings: Sequence[Holding]) -> Iterator[tuple[Leg, Holding]]:
